@@ -1,0 +1,33 @@
+package io.tandem.config;
+
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import io.tandem.model.TableChoice;
+import java.net.URI;
+
+/**
+ * The content of tandem.yaml, with defaults filled in.
+ *
+ * @param database the database's URL as written; null for the embedded database
+ * @param listen where peers reach this machine; null for the Tailscale address
+ * @param advertise the URL that peers are told; null to derive it from the listening address
+ */
+public record Config(
+    String name,
+    @Nullable String database,
+    @Nullable HostPort listen,
+    @Nullable URI advertise,
+    boolean tls,
+    int localPort,
+    Duration gracePeriod,
+    TableChoice tables) {
+
+  public static final int DEFAULT_PEER_PORT = 8470;
+  public static final int DEFAULT_LOCAL_PORT = 8471;
+
+  /** Leaves out the database's URL, which may hold a password. */
+  @Override
+  public String toString() {
+    return "Config[" + name + "]";
+  }
+}

@@ -1,0 +1,5 @@
+/** Versions, the conflict rule and table shapes: plain Java, with no Vert.x and no SQL. */
+@NullMarked
+package io.tandem.model;
+
+import org.jspecify.annotations.NullMarked;
