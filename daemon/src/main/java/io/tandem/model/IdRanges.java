@@ -1,0 +1,68 @@
+package io.tandem.model;
+
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+
+/**
+ * Shares each sequence out among machines. Range 0, the first machine's, is the lower half of what
+ * the columns can hold; the upper half is cut into equal blocks for the others.
+ */
+public final class IdRanges {
+  public static final int FIRST = 0;
+  public static final int LAST = 120;
+
+  // A smallint would get 136 ids a block, so narrow sequences are cut into fewer blocks.
+  private static final int NARROW_BLOCKS = 15;
+  private static final long NARROW = 1L << 24;
+
+  /** The largest integer that JavaScript and JSON readers hold exactly. */
+  private static final long WIDEST = (1L << 53) - 1;
+
+  /** A run of ids, both ends included. */
+  public record Block(long low, long high) {
+    public boolean contains(long id) {
+      return id >= low && id <= high;
+    }
+  }
+
+  private IdRanges() {}
+
+  /** A random range for a new machine, free in narrow sequences too while there is one. */
+  public static int drawFree(Set<Integer> inUse, Random random) {
+    Set<Integer> narrowInUse =
+        inUse.stream()
+            .filter(range -> range != FIRST)
+            .map(range -> range % NARROW_BLOCKS)
+            .collect(Collectors.toSet());
+    List<Integer> all = IntStream.rangeClosed(1, LAST).boxed().toList();
+    List<Integer> free = all.stream().filter(range -> !inUse.contains(range)).toList();
+    List<Integer> best =
+        free.stream().filter(range -> !narrowInUse.contains(range % NARROW_BLOCKS)).toList();
+    List<Integer> choice = !best.isEmpty() ? best : !free.isEmpty() ? free : all;
+    return choice.get(random.nextInt(choice.size()));
+  }
+
+  /**
+   * The ids of a range in a sequence that runs from {@code min} to {@code max}.
+   *
+   * @param current where the sequence stands; the first machine keeps counting from there
+   */
+  public static Block block(int range, long min, long max, long current) {
+    long low = Math.max(min, 0);
+    long high = low < WIDEST / 2 ? Math.min(max, WIDEST) : max;
+    long middle = low + (high - low) / 2;
+    int blocks = high - low < NARROW ? NARROW_BLOCKS : LAST;
+    long size = Math.max(1, (high - middle) / blocks);
+    if (range != FIRST) {
+      long start = Math.min(high, middle + 1 + (range % blocks) * size);
+      return new Block(start, start + Math.min(size - 1, high - start));
+    }
+    if (current <= middle) {
+      return new Block(min, middle);
+    }
+    return current > high - size ? new Block(current, max) : new Block(current, current + size);
+  }
+}

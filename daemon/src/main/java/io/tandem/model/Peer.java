@@ -1,0 +1,28 @@
+package io.tandem.model;
+
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+import java.net.URI;
+import java.util.UUID;
+
+/**
+ * Another machine that this one is paired with.
+ *
+ * @param url where to call it; null when it can only call us
+ * @param readOnly whether it may only take rows from this machine
+ * @param apiVersion the protocol version it last announced, such as {@code 1.1}
+ */
+public record Peer(
+    UUID id,
+    String name,
+    @Nullable URI url,
+    boolean readOnly,
+    boolean revoked,
+    String apiVersion,
+    @Nullable Instant lastHandshake) {
+
+  /** Whether the peer knows protocol 1.0 and nothing newer. */
+  public boolean speaksOnlyBase() {
+    return apiVersion.equals("1.0");
+  }
+}

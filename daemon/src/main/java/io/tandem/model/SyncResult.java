@@ -1,0 +1,49 @@
+package io.tandem.model;
+
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How one sync with one peer ended. Counts are rows; bytes are bodies as sent.
+ *
+ * @param held rows held after the sync, on either machine
+ * @param error why it failed or is blocked, with the fix; null when it completed
+ * @param paused tables left out because the two machines disagree about them
+ */
+public record SyncResult(
+    String peer,
+    Status status,
+    long pulled,
+    long pushed,
+    long conflicts,
+    long held,
+    long bytesSent,
+    long bytesReceived,
+    long durationMs,
+    @Nullable String error,
+    boolean dryRun,
+    List<TableCounts> tables,
+    List<TableState> paused) {
+
+  public enum Status {
+    STARTED,
+    COMPLETED,
+    FAILED,
+    BLOCKED
+  }
+
+  /**
+   * What moved in one table, or would in a dry run. Deletes are part of pulled and pushed.
+   *
+   * @param latestChange the time of the newest row that moved
+   */
+  public record TableCounts(
+      String table,
+      long pulled,
+      long pushed,
+      long deletedHere,
+      long deletedThere,
+      long conflicts,
+      @Nullable Instant latestChange) {}
+}

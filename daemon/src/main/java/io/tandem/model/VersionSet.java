@@ -1,0 +1,94 @@
+package io.tandem.model;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+
+/**
+ * The versions of one row of which none has seen another: usually one. Merging two sets is
+ * commutative, associative and idempotent, so machines converge in whatever order they sync.
+ */
+public record VersionSet(List<Version> versions) {
+  public static final VersionSet EMPTY = new VersionSet(List.of());
+
+  public static VersionSet of(Version version) {
+    return new VersionSet(List.of(version));
+  }
+
+  /** Every version of either set that no other replaces. Of two copies, this set's is kept. */
+  public VersionSet merge(VersionSet other) {
+    if (versions.isEmpty() && other.versions.size() == 1) {
+      return other;
+    }
+    List<Version> all = new ArrayList<>(versions);
+    for (Version version : other.versions) {
+      if (!contains(version)) {
+        all.add(version);
+      }
+    }
+    List<Version> kept = new ArrayList<>(all.size());
+    for (Version version : all) {
+      if (!isReplaced(version, all)) {
+        kept.add(version);
+      }
+    }
+    kept.sort(Version.BY_NAME);
+    return new VersionSet(kept);
+  }
+
+  public boolean contains(Version version) {
+    for (Version own : versions) {
+      if (own.isSameWrite(version)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  public boolean containsAll(VersionSet other) {
+    for (Version version : other.versions) {
+      if (!contains(version)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** The vector of an edit that replaces the whole set. */
+  public VersionVector everythingSeen() {
+    VersionVector seen = VersionVector.EMPTY;
+    for (Version version : versions) {
+      seen = seen.union(version.seen()).with(version.writer(), version.counter());
+    }
+    return seen;
+  }
+
+  public VersionSet map(UnaryOperator<Version> change) {
+    return new VersionSet(versions.stream().map(change).toList());
+  }
+
+  public boolean isEmpty() {
+    return versions.isEmpty();
+  }
+
+  public int size() {
+    return versions.size();
+  }
+
+  public long weight() {
+    long weight = 0;
+    for (Version version : versions) {
+      weight += version.weight();
+    }
+    return weight;
+  }
+
+  private static boolean isReplaced(Version version, List<Version> among) {
+    for (Version other : among) {
+      if (other.replaces(version)) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,27 @@
+package io.tandem.store;
+
+import java.time.Instant;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.UUID;
+
+/** Rows that arrived but could not be stored. Each is tried again at every sync. */
+public interface HeldRows {
+  /**
+   * One held row.
+   *
+   * @param snapshot each column's text, with long values cut; null for a delete
+   */
+  record Entry(
+      long id,
+      String entityType,
+      UUID entityUuid,
+      String reason,
+      Instant since,
+      @Nullable Map<String, @Nullable String> snapshot) {}
+
+  /** Entries with an id below {@code before}, newest first. */
+  Page<Entry> list(@Nullable Long before, int limit);
+
+  long count();
+}

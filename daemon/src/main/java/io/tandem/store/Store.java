@@ -1,0 +1,26 @@
+package io.tandem.store;
+
+/**
+ * One machine's database. Every method blocks, may be called from any thread but an event loop,
+ * and fails with a {@link io.tandem.model.Problem} while the database is away.
+ */
+public interface Store extends AutoCloseable {
+  /** The tables as they are now. Starts capture on any that are new. */
+  Schema schema();
+
+  Replica replica();
+
+  Links links();
+
+  SyncLog syncLog();
+
+  ConflictLog conflicts();
+
+  HeldRows held();
+
+  /** Calls back when the change log has grown enough to be worth folding. */
+  void onLogGrown(Runnable listener);
+
+  @Override
+  void close();
+}

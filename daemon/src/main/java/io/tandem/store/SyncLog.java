@@ -1,0 +1,46 @@
+package io.tandem.store;
+
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import io.tandem.model.Peer;
+import io.tandem.model.SyncResult;
+import java.util.UUID;
+
+/** The history of syncs, and of the peers that they were with. */
+public interface SyncLog {
+  /**
+   * One sync.
+   *
+   * @param incoming whether the peer started it
+   */
+  record Entry(
+      long id,
+      UUID peerId,
+      String peer,
+      boolean incoming,
+      Instant startedAt,
+      @Nullable Instant endedAt,
+      SyncResult.Status status,
+      long pulled,
+      long pushed,
+      long conflicts,
+      long held,
+      @Nullable String error) {}
+
+  /** Entries with an id below {@code before}, newest first. */
+  Page<Entry> list(@Nullable UUID peer, @Nullable Long before, int limit);
+
+  /** Records a start and returns the entry's id. */
+  long start(Peer peer, boolean incoming, Instant at);
+
+  void end(long id, SyncResult result, Instant at);
+
+  /** Marks as failed the entries that a crash left open. */
+  void failUnfinished(Instant startedBefore);
+
+  void prune(Instant endedBefore);
+
+  /** Copies the home folder's list of peers to where the owner can query it. */
+  void mirror(List<Peer> peers);
+}

@@ -1,0 +1,16 @@
+package io.tandem.sync;
+
+import java.io.IOException;
+import java.io.InputStream;
+
+/** A way to call one peer. It carries bytes; what they mean is up to the two ends. */
+@FunctionalInterface
+public interface Line {
+  /**
+   * Sends a body and returns the answer as it arrives. The caller closes both streams. A refusal
+   * comes back as the {@link io.tandem.model.Problem} that the other end threw.
+   *
+   * @param step lower-case letters and dashes
+   */
+  InputStream call(String step, InputStream body) throws IOException;
+}

@@ -1,0 +1,25 @@
+package io.tandem.sync;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import io.tandem.model.Peer;
+
+/** The far end of a {@link Line}. Its methods block. */
+public interface Responder {
+  /** The one step that the holder of an unused invite may call. */
+  String EXISTING_ROWS = "existing-rows";
+
+  /** Answers one step of a sync. The caller closes both streams. */
+  InputStream answer(Peer caller, String step, InputStream body) throws IOException;
+
+  /**
+   * Answers {@link #EXISTING_ROWS}, for a machine that is about to join.
+   *
+   * @param name the name that the caller has, or will have, on this machine
+   */
+  InputStream describeExistingRows(String name, InputStream body) throws IOException;
+
+  /** The names of the tables that a peer of this name may have, in import order. */
+  List<String> tablesFor(String name);
+}

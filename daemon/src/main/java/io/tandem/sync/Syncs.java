@@ -1,0 +1,75 @@
+package io.tandem.sync;
+
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.tandem.model.Peer;
+import io.tandem.model.SyncResult;
+import io.tandem.model.TableState;
+
+/** What the owner can ask of the sync engine. Its methods block. */
+public interface Syncs {
+  /**
+   * What to sync.
+   *
+   * @param peer a name; null for every peer
+   */
+  record Request(@Nullable String peer, boolean dryRun, boolean full, boolean allowDeletes) {}
+
+  /**
+   * How far the running sync is.
+   *
+   * @param phase one of waiting, comparing, pulling, storing, pushing and verifying
+   * @param total in the same unit as {@code done}; 0 when it is not known
+   */
+  record Progress(String peer, String phase, @Nullable String table, long done, long total) {}
+
+  /**
+   * How things stand with one peer.
+   *
+   * @param lastSyncAt when a sync last completed
+   * @param lastStatus how the latest attempt ended; null before the first
+   * @param pending rows changed here that the peer does not have yet
+   * @param heldThere rows that the peer was holding at the last sync
+   * @param clockSkewMs how far its clock is ahead; null when within five seconds
+   * @param verifiedAt when the row contents were last compared
+   * @param differing how many rows differed then
+   */
+  record Standing(
+      @Nullable Instant lastSyncAt,
+      @Nullable Instant nextSyncAt,
+      SyncResult.@Nullable Status lastStatus,
+      @Nullable String lastError,
+      long pending,
+      long heldThere,
+      @Nullable Long clockSkewMs,
+      List<TableState> paused,
+      @Nullable Instant verifiedAt,
+      long differing) {}
+
+  /** What to do with rows that both databases held before they were paired. */
+  enum Existing {
+    SAME,
+    SEPARATE
+  }
+
+  /** Syncs now and waits for the end. A sync that fails is a result, not an exception. */
+  List<SyncResult> sync(Request request);
+
+  Optional<Progress> progress();
+
+  Standing standing(Peer peer);
+
+  /** Rows changed here that some peer does not have yet; with no peer, every row. */
+  long pending();
+
+  /** Every table of the database and whether it syncs. */
+  List<TableState> tables();
+
+  /**
+   * Matches this database's rows with those of the machine it is about to join. When that is
+   * ambiguous and there is no choice, changes nothing and fails with a {@code DECISION} problem.
+   */
+  void matchExistingRows(Line inviter, @Nullable Existing choice);
+}
