@@ -1,9 +1,9 @@
 package io.tandem.config;
 
-import java.time.Duration;
-import org.jspecify.annotations.Nullable;
 import io.tandem.model.TableChoice;
 import java.net.URI;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The content of tandem.yaml, with defaults filled in.
@@ -19,6 +19,7 @@ public record Config(
     @Nullable URI advertise,
     boolean tls,
     int localPort,
+    AutoSync autoSync,
     Duration gracePeriod,
     TableChoice tables) {
 
