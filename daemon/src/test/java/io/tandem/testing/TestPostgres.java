@@ -1,0 +1,143 @@
+package io.tandem.testing;
+
+import io.tandem.store.postgres.embedded.EmbeddedPostgres;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.StringJoiner;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+
+/** One real PostgreSQL server per test JVM, started on first use and removed at exit. */
+public final class TestPostgres {
+  private static final Map<String, String> SETTINGS =
+      Map.of("fsync", "off", "max_connections", "300");
+  private static final AtomicInteger DATABASES = new AtomicInteger();
+  private static final Path FOLDER = temporaryFolder();
+
+  private static volatile EmbeddedPostgres server = EmbeddedPostgres.start(FOLDER, SETTINGS);
+
+  static {
+    Runtime.getRuntime().addShutdownHook(new Thread(TestPostgres::remove));
+  }
+
+  private TestPostgres() {}
+
+  /** The URL of an empty database, owned by a role that is no superuser. */
+  public static String newDatabase() {
+    return newDatabase("");
+  }
+
+  /** The same, with options for CREATE DATABASE such as {@code TEMPLATE template0 LOCALE 'C'}. */
+  public static String newDatabase(String createOptions) {
+    String name = "test_" + DATABASES.incrementAndGet();
+    sql(server.adminUrl(), "CREATE DATABASE " + name + " OWNER tandem " + createOptions);
+    return withDatabase(server.url(), name);
+  }
+
+  /** Copies a database. PostgreSQL copies only an idle one, so its connections are ended. */
+  public static String copyOf(String url) {
+    sql(
+        server.adminUrl(),
+        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '%s'"
+            .formatted(databaseOf(url)));
+    return newDatabase("TEMPLATE " + databaseOf(url));
+  }
+
+  public static void drop(String url) {
+    sql(server.adminUrl(), "DROP DATABASE IF EXISTS " + databaseOf(url) + " WITH (FORCE)");
+  }
+
+  /** Runs a script and returns its last result: columns joined by "|", null as "". */
+  public static List<String> sql(String url, String script) {
+    try (Connection connection = connect(url);
+        Statement statement = connection.createStatement()) {
+      statement.setEscapeProcessing(false);
+      List<String> rows = List.of();
+      boolean hasRows = statement.execute(script);
+      while (hasRows || statement.getUpdateCount() != -1) {
+        if (hasRows) {
+          rows = rowsOf(statement.getResultSet());
+        }
+        hasRows = statement.getMoreResults();
+      }
+      return rows;
+    } catch (SQLException failure) {
+      throw new IllegalStateException(failure.getMessage(), failure);
+    }
+  }
+
+  /** Runs a script in the same database as the superuser. */
+  public static List<String> sqlAsAdmin(String url, String script) {
+    return sql(withDatabase(server.adminUrl(), databaseOf(url)), script);
+  }
+
+  /** A connection of the caller's own, for holding a transaction open. */
+  public static Connection connect(String url) {
+    URI uri = URI.create(url);
+    String[] login = uri.getUserInfo().split(":", 2);
+    String address = "jdbc:postgresql://" + uri.getHost() + ":" + uri.getPort() + uri.getPath();
+    try {
+      return DriverManager.getConnection(address + "?sslmode=disable", login[0], login[1]);
+    } catch (SQLException failure) {
+      throw new IllegalStateException(failure.getMessage(), failure);
+    }
+  }
+
+  /** Stops the server and starts it again, with the same data and URLs. */
+  public static synchronized void restart() {
+    server.close();
+    server = EmbeddedPostgres.start(FOLDER, SETTINGS);
+  }
+
+  private static List<String> rowsOf(ResultSet result) throws SQLException {
+    List<String> rows = new ArrayList<>();
+    while (result.next()) {
+      var row = new StringJoiner("|");
+      for (int column = 1; column <= result.getMetaData().getColumnCount(); column++) {
+        row.add(Objects.requireNonNullElse(result.getString(column), ""));
+      }
+      rows.add(row.toString());
+    }
+    return rows;
+  }
+
+  private static String databaseOf(String url) {
+    return URI.create(url).getPath().substring(1);
+  }
+
+  private static String withDatabase(String serverUrl, String name) {
+    return serverUrl.replace("/tandem?", "/" + name + "?");
+  }
+
+  private static Path temporaryFolder() {
+    try {
+      return Files.createTempDirectory("tandem-test-postgres");
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
+    }
+  }
+
+  private static void remove() {
+    server.close();
+    try (Stream<Path> paths = Files.walk(FOLDER)) {
+      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(path);
+      }
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
+    }
+  }
+}
