@@ -1,0 +1,96 @@
+package io.tandem.config;
+
+import io.tandem.model.Problem;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Reads tandem.yaml. Each key is one {@code get} below, which also makes it a valid name. */
+public final class ConfigFile {
+  public static final String NAME = "tandem.yaml";
+
+  private static final String DATABASE_VARIABLE = "TANDEM_DATABASE_URL";
+  private static final List<String> MISTAKEN_NAMES = List.of("tandem.yml", "tandem.yaml.txt");
+  private static final Duration DEFAULT_GRACE_PERIOD = Duration.ofSeconds(5);
+
+  private ConfigFile() {}
+
+  /**
+   * The settings of a home folder; all defaults when it has no file.
+   *
+   * @throws Problem naming the line, for an unknown key, a repeated key or a bad value
+   */
+  public static Config load(Path homeFolder, Map<String, String> env) {
+    Path file = homeFolder.resolve(NAME);
+    var source = new Source(file.toString());
+    return parse(ConfigText.decode(contentOf(file), source), source, env);
+  }
+
+  /** The settings in a text, as if it were the file. */
+  public static Config parse(String yaml) {
+    return parse(yaml, new Source(NAME), Map.of());
+  }
+
+  private static Config parse(String yaml, Source source, Map<String, String> env) {
+    return Value.root(source, YamlSyntax.parse(yaml, source)).section(root -> config(root, env));
+  }
+
+  private static Config config(Section root, Map<String, String> env) {
+    return new Config(
+        root.get("name", Formats::machineName).orElseGet(HostName::withoutDomain),
+        database(root, env),
+        root.get("listen", Formats::listenAddress).orElse(null),
+        root.get("advertise", Formats::httpUrl).orElse(null),
+        root.get("tls", Value::flag).orElse(true),
+        root.get("local_port", Formats::port).orElse(Config.DEFAULT_LOCAL_PORT),
+        root.get("auto_sync", value -> value.section(ConfigFile::autoSync))
+            .orElse(AutoSync.DEFAULT),
+        root.get("grace_period", Formats::duration).orElse(DEFAULT_GRACE_PERIOD),
+        TablesSection.read(root));
+  }
+
+  private static @Nullable String database(Section root, Map<String, String> env) {
+    String written = root.get("database", Formats::databaseUrl).orElse(null);
+    String override = env.getOrDefault(DATABASE_VARIABLE, "").strip();
+    return override.isEmpty() ? written : override;
+  }
+
+  private static AutoSync autoSync(Section section) {
+    AutoSync defaults = AutoSync.DEFAULT;
+    return new AutoSync(
+        section.get("enabled", Value::flag).orElse(defaults.enabled()),
+        section.get("interval", Formats::positiveDuration).orElse(defaults.interval()),
+        section.get("on_startup", Value::flag).orElse(defaults.onStartup()),
+        section.get("quiet_period", Formats::duration).orElse(defaults.quietPeriod()));
+  }
+
+  private static byte[] contentOf(Path file) {
+    if (Files.notExists(file, LinkOption.NOFOLLOW_LINKS)) {
+      refuseMistakenNames(file);
+      return new byte[0];
+    }
+    try {
+      return Files.readAllBytes(file);
+    } catch (IOException failure) {
+      throw new Problem(
+          Problem.Kind.USAGE,
+          "Cannot read " + file + ". Check that it is a file and that you may read it.",
+          failure);
+    }
+  }
+
+  /** Falling back to the defaults would quietly sync an empty database instead of the owner's. */
+  private static void refuseMistakenNames(Path file) {
+    for (String name : MISTAKEN_NAMES) {
+      if (Files.exists(file.resolveSibling(name))) {
+        throw Problem.usage(
+            "Tandem does not read %s. Rename it to %s.".formatted(file.resolveSibling(name), NAME));
+      }
+    }
+  }
+}

@@ -1,0 +1,103 @@
+package io.tandem.config;
+
+import java.math.BigDecimal;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** How durations, addresses and names are written in tandem.yaml. */
+final class Formats {
+  private static final Pattern DURATION = Pattern.compile("(\\d{1,9}(?:\\.\\d{1,2})?) ?([a-z]+)");
+  private static final Map<String, Integer> MILLIS_PER_UNIT =
+      Map.of("ms", 1, "s", 1000, "m", 60_000, "min", 60_000, "h", 3_600_000, "d", 86_400_000);
+  private static final Pattern ADDRESS =
+      Pattern.compile("(?:\\[([\\w:.%-]+)]|([\\w.-]*[a-zA-Z.][\\w.-]*))(?::(\\d+))?");
+  private static final Pattern BARE_IPV6 =
+      Pattern.compile("(?:[0-9a-fA-F]{0,4}:){2,7}[0-9a-fA-F]{0,4}");
+  private static final int LONGEST_NAME = 63;
+
+  private Formats() {}
+
+  static Duration duration(Value value) {
+    if (value.text().equals("0")) {
+      return Duration.ZERO;
+    }
+    Matcher parts = DURATION.matcher(value.text());
+    Integer unit = parts.matches() ? MILLIS_PER_UNIT.get(parts.group(2)) : null;
+    if (unit == null) {
+      throw value.mustBe("a number with a unit, such as 500ms, 30s, 15m, 2h or 1d");
+    }
+    return Duration.ofMillis(
+        new BigDecimal(parts.group(1)).multiply(BigDecimal.valueOf(unit)).longValue());
+  }
+
+  static Duration positiveDuration(Value value) {
+    Duration duration = duration(value);
+    if (duration.isZero()) {
+      throw value.mustBe("longer than zero");
+    }
+    return duration;
+  }
+
+  static int port(Value value) {
+    if (!isPort(value.text())) {
+      throw value.mustBe("a port from 1 to 65535");
+    }
+    return Integer.parseInt(value.text());
+  }
+
+  static HostPort listenAddress(Value value) {
+    if (BARE_IPV6.matcher(value.text()).matches()) {
+      throw value.mustBe("in brackets and quotes for IPv6, such as \"[::1]:8470\"");
+    }
+    Matcher parts = ADDRESS.matcher(value.text());
+    if (!parts.matches() || (parts.group(3) != null && !isPort(parts.group(3)))) {
+      throw value.mustBe("an address and a port from 1 to 65535, such as 127.0.0.1:8470");
+    }
+    return new HostPort(
+        parts.group(1) != null ? parts.group(1) : parts.group(2),
+        parts.group(3) != null ? Integer.parseInt(parts.group(3)) : Config.DEFAULT_PEER_PORT);
+  }
+
+  static URI httpUrl(Value value) {
+    String expectation = "an http or https URL, such as https://laptop.example.ts.net:8470";
+    try {
+      URI url = new URI(value.text().replaceFirst("/+$", ""));
+      if (!String.valueOf(url.getScheme()).toLowerCase(Locale.ROOT).matches("https?")
+          || url.getHost() == null
+          || url.getUserInfo() != null
+          || url.getQuery() != null
+          || url.getFragment() != null
+          || (url.getPort() != -1 && !isPort(String.valueOf(url.getPort())))) {
+        throw value.mustBe(expectation);
+      }
+      return url;
+    } catch (URISyntaxException malformed) {
+      throw value.mustBe(expectation);
+    }
+  }
+
+  /** Checks only the outline; the store knows what its URLs may hold. */
+  static String databaseUrl(Value value) {
+    if (!value.text().matches("[a-zA-Z][\\w+:]*://.*")) {
+      throw value.mustBe("a URL, such as postgresql://user:password@127.0.0.1:5432/app");
+    }
+    return value.text();
+  }
+
+  static String machineName(Value value) {
+    String name = value.text();
+    if (name.length() > LONGEST_NAME || name.chars().anyMatch(Character::isISOControl)) {
+      throw value.mustBe("one line of at most " + LONGEST_NAME + " characters");
+    }
+    return name;
+  }
+
+  private static boolean isPort(String text) {
+    return text.matches("[1-9][0-9]{0,4}") && Integer.parseInt(text) <= 65535;
+  }
+}
