@@ -81,7 +81,7 @@ final class Server {
     Map<String, String> settings = new TreeMap<>(extraSettings);
     settings.put("listen_addresses", ServerPort.HOST);
     settings.put("port", String.valueOf(port.number()));
-    settings.put("unix_socket_directories", "");
+    settings.putIfAbsent("unix_socket_directories", "");
     settings.put("cluster_name", pidFile.serverName());
     return settings.entrySet().stream()
         .map(setting -> "-c " + setting.getKey() + "=" + setting.getValue())

@@ -1,0 +1,93 @@
+package io.tandem.store.postgres;
+
+import static io.tandem.testing.TestPostgres.sqlAsAdmin;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tandem.testing.TestPostgres;
+import io.vertx.core.Vertx;
+import io.vertx.pgclient.PgConnection;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.Map;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ConnectFailureTest {
+  private static final Vertx VERTX = Vertx.vertx();
+  private static final String URL = TestPostgres.newDatabase();
+  private static final String ADDRESS = "127.0.0.1:" + URI.create(URL).getPort();
+
+  @TempDir Path home;
+
+  @AfterAll
+  static void closeVertx() {
+    VERTX.close().await();
+  }
+
+  @Test
+  void logsInByScramWithARawAwkwardPassword() {
+    sqlAsAdmin(URL, "CREATE ROLE awkward LOGIN PASSWORD 'p@ss/wö:rd#%'");
+
+    assertThat(outcomeOf("postgres://awkward:p@ss/wö:rd#%@" + ADDRESS + "/tandem"))
+        .isEqualTo("connected");
+  }
+
+  @Test
+  void explainsAWrongPasswordWithoutPrintingIt() {
+    assertThat(outcomeOf("postgres://tandem:hunter2@" + ADDRESS))
+        .contains("password is wrong", "PGPASSWORD")
+        .doesNotContain("hunter2");
+  }
+
+  @Test
+  void explainsAMissingPassword() {
+    assertThat(outcomeOf("postgres://tandem@" + ADDRESS)).contains("none is set");
+  }
+
+  @Test
+  void explainsAnUnknownDatabase() {
+    assertThat(outcomeOf(URL + "&dbname=typo")).contains("no database \"typo\"");
+  }
+
+  @Test
+  void explainsARoleThatMayNotLogIn() {
+    sqlAsAdmin(URL, "CREATE ROLE barred PASSWORD 'pw'");
+
+    assertThat(outcomeOf(URL + "&user=barred&password=pw")).contains("needs LOGIN");
+  }
+
+  @Test
+  void explainsTooManyConnections() {
+    sqlAsAdmin(URL, "CREATE ROLE crowded LOGIN PASSWORD 'pw' CONNECTION LIMIT 0");
+
+    assertThat(outcomeOf(URL + "&user=crowded&password=pw")).contains("too many connections");
+  }
+
+  @Test
+  void explainsAServerWithoutTls() {
+    assertThat(outcomeOf(URL + "&sslmode=require")).contains("does not offer TLS");
+  }
+
+  @Test
+  void explainsAnUnreachableServer() throws IOException {
+    int closedPort;
+    try (var socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      closedPort = socket.getLocalPort();
+    }
+
+    assertThat(outcomeOf(URL + "&port=" + closedPort)).contains("unreachable", "is running");
+  }
+
+  private String outcomeOf(String written) {
+    DatabaseUrl url = DatabaseUrl.parse(written, Map.of("HOME", home.toString()));
+    return PgConnection.connect(VERTX, url.options())
+        .compose(PgConnection::close)
+        .map("connected")
+        .otherwise(failure -> ConnectFailure.explain(url, failure).getMessage())
+        .await();
+  }
+}
