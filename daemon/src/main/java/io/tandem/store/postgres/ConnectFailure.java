@@ -87,7 +87,7 @@ public final class ConnectFailure {
           "the server does not offer TLS, which sslmode demands",
           "Turn on ssl in the server or, on a network you trust, use sslmode=prefer.");
     }
-    if (find(failure, SSLException.class).isPresent()) {
+    if (lowerCase.contains("ssl handshake") || find(failure, SSLException.class).isPresent()) {
       return new Diagnosis(
           "the TLS handshake failed, or the server's certificate was not accepted",
           "Set sslrootcert to the certificate's authority, and use the host name that it bears.");

@@ -1,8 +1,11 @@
 package io.tandem.store.postgres;
 
 import static io.tandem.testing.TestPostgres.sqlAsAdmin;
+import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import io.tandem.store.postgres.embedded.EmbeddedPostgres;
 import io.tandem.testing.TestPostgres;
 import io.vertx.core.Vertx;
 import io.vertx.pgclient.PgConnection;
@@ -10,10 +13,14 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 class ConnectFailureTest {
@@ -80,6 +87,23 @@ class ConnectFailureTest {
     }
 
     assertThat(outcomeOf(URL + "&port=" + closedPort)).contains("unreachable", "is running");
+  }
+
+  @Test
+  @DisabledOnOs(OS.WINDOWS)
+  void reachesASocketFolderAndExplainsARefusalByPgHba(@TempDir Path sockets) throws IOException {
+    // Started by root, the server runs under another account.
+    Files.setPosixFilePermissions(sockets, PosixFilePermissions.fromString("rwxrwxrwx"));
+    try (var postgres =
+        EmbeddedPostgres.start(home, Map.of("unix_socket_directories", sockets.toString()))) {
+      String url = postgres.url() + "&host=" + sockets;
+      assertThat(outcomeOf(url)).contains("no pg_hba.conf entry", "Allow role");
+
+      Files.writeString(home.resolve("data/pg_hba.conf"), "local all all scram-sha-256\n", APPEND);
+      TestPostgres.sql(postgres.adminUrl(), "SELECT pg_reload_conf()");
+
+      await().until(() -> outcomeOf(url).equals("connected"));
+    }
   }
 
   private String outcomeOf(String written) {

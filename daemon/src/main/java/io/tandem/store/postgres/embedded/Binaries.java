@@ -83,7 +83,7 @@ record Binaries(Path folder) {
   private static void extract(TarArchiveEntry entry, InputStream content, Path folder)
       throws IOException {
     Path target = entry.resolveIn(folder);
-    Files.createDirectories(entry.isDirectory() ? target : target.getParent());
+    Files.createDirectories(entry.isDirectory() ? target : Disk.parentOf(target));
     if (entry.isSymbolicLink()) {
       Files.createSymbolicLink(target, Path.of(entry.getLinkName()));
     } else if (entry.isLink()) {

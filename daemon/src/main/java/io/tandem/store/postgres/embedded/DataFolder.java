@@ -27,8 +27,8 @@ final class DataFolder {
 
   /** Builds the folder under another name, so that one named {@code data} is always complete. */
   static void create(Binaries binaries, Path data) throws IOException, InterruptedException {
-    Disk.removeDrafts(data.getParent(), DRAFT_PREFIX);
-    Path draft = Files.createTempDirectory(data.getParent(), DRAFT_PREFIX);
+    Disk.removeDrafts(Disk.parentOf(data), DRAFT_PREFIX);
+    Path draft = Files.createTempDirectory(Disk.parentOf(data), DRAFT_PREFIX);
     ServerAccount.takeOver(draft);
 
     var programs = new Programs(binaries, draft);

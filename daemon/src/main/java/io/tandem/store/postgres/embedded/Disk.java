@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 
 /** File operations that leave either the old state or the new one after a crash. */
@@ -20,7 +21,7 @@ final class Disk {
   /** Writes a file that only its owner can read. */
   static void writePrivate(Path file, String line) throws IOException {
     // A temporary file is born with mode 0600.
-    Path draft = Files.createTempFile(file.getParent(), file.getFileName().toString(), ".new");
+    Path draft = Files.createTempFile(parentOf(file), "draft", ".new");
     Files.writeString(draft, line + "\n", WRITE, SYNC);
     publish(draft, file);
   }
@@ -29,10 +30,14 @@ final class Disk {
   static void publish(Path draft, Path target) throws IOException {
     Files.move(draft, target, ATOMIC_MOVE);
     if (Platform.CURRENT.isPosix()) {
-      try (FileChannel parent = FileChannel.open(target.getParent(), READ)) {
+      try (FileChannel parent = FileChannel.open(parentOf(target), READ)) {
         parent.force(true);
       }
     }
+  }
+
+  static Path parentOf(Path path) {
+    return Objects.requireNonNull(path.toAbsolutePath().getParent());
   }
 
   static void setMode(Path path, String mode) throws IOException {

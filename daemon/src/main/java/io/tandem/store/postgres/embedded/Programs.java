@@ -24,7 +24,13 @@ record Programs(Binaries binaries, Path data) {
     // A failed statement is kept out of the output, because it may hold a password.
     run(
         "postgres",
-        List.of("--single", "-c", "exit_on_error=on", "-c", "log_min_error_statement=panic"),
+        List.of(
+            "--single",
+            "-c",
+            "exit_on_error=on",
+            "-c",
+            "log_min_error_statement=panic",
+            "template1"),
         statements);
   }
 
@@ -53,11 +59,11 @@ record Programs(Binaries binaries, Path data) {
     List<String> command = new ArrayList<>(ServerAccount.commandPrefix(data));
     command.add(binaries.program(program).toString());
     command.addAll(arguments);
-    command.addAll(List.of("-D", ServerAccount.pathFromInside(data)));
 
     var builder = new ProcessBuilder(command).directory(data.toFile()).redirectErrorStream(true);
     // These variables are meant for another server, and may hold its password.
     builder.environment().keySet().removeIf(n -> n.startsWith("PG") || n.startsWith("TANDEM_"));
+    builder.environment().put("PGDATA", ServerAccount.pathFromInside(data));
     builder.environment().put("LC_ALL", "C");
     return builder;
   }

@@ -2,6 +2,7 @@ package io.tandem.store.postgres.embedded;
 
 import io.tandem.model.Problem;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -51,7 +52,7 @@ record ServerPort(int number, Path file) {
 
   private static boolean canListenOn(int port) {
     try (var socket = new ServerSocket()) {
-      socket.bind(new InetSocketAddress(HOST, port));
+      socket.bind(new InetSocketAddress(InetAddress.getAllByName(HOST)[0], port));
       return true;
     } catch (IOException inUse) {
       return false;
