@@ -33,6 +33,10 @@ public final class HomeMachine implements Machine {
     return identity;
   }
 
+  public Clock clock() {
+    return clock;
+  }
+
   public PeerBook book() {
     return book;
   }

@@ -1,6 +1,7 @@
 package io.tandem.home;
 
 import io.tandem.model.IdRanges;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -71,6 +72,11 @@ public record Roster(
     all.removeIf(other -> other.id().equals(invitation.id()));
     all.add(invitation);
     return new Roster(peers, all, idRange, knownIdRanges);
+  }
+
+  public Roster withoutInvitesExpiredAt(Instant time) {
+    List<Invitation> kept = invitations.stream().filter(one -> !one.expiredAt(time)).toList();
+    return new Roster(peers, kept, idRange, knownIdRanges);
   }
 
   public Roster withIdRange(int range) {

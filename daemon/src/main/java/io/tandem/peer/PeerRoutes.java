@@ -1,0 +1,139 @@
+package io.tandem.peer;
+
+import io.tandem.home.HomeMachine;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.Problem.Kind;
+import io.tandem.sync.Responder;
+import io.vertx.core.Handler;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.io.ByteArrayInputStream;
+import java.time.Clock;
+import java.util.UUID;
+import java.util.regex.Pattern;
+
+/** What the peer server answers, and in which order the guards stand. */
+final class PeerRoutes {
+  private static final String JSON = "application/json";
+  private static final String BYTES = "application/octet-stream";
+  private static final Pattern STEP = Pattern.compile("[a-z-]{1,64}");
+
+  private final Responder responder;
+  private final Workers workers;
+  private final Limits limits;
+  private final Guards guards;
+  private final Handshakes handshakes;
+
+  PeerRoutes(
+      HomeMachine machine,
+      Responder responder,
+      Tokens tokens,
+      Workers workers,
+      Limits limits,
+      Clock clock) {
+    this.responder = responder;
+    this.workers = workers;
+    this.limits = limits;
+    guards = new Guards(new Authenticator(machine.book(), tokens, clock), limits, clock);
+    handshakes = new Handshakes(machine, responder, tokens, clock);
+  }
+
+  Router router(Vertx vertx, ConnectionWatch watch) {
+    Router router = Router.router(vertx);
+    router.route().handler(watch::serving).failureHandler(PeerRoutes::failed);
+    router.route(Api.PREFIX + "*").handler(guards::admit);
+
+    // Open to the holder of an unused invite or token.
+    router.route(Api.PREFIX + "handshake").handler(only(HttpMethod.GET)).handler(this::handshake);
+    router.post(Api.PREFIX + "session/" + Responder.EXISTING_ROWS).handler(this::existingRows);
+
+    // For paired machines. A route added here gets its caller from Guards.peer, and its body
+    // through Workers.serve.
+    router.route(Api.PREFIX + "*").handler(guards::requirePaired);
+    router.route(Api.PREFIX + "session/:step").handler(only(HttpMethod.POST)).handler(this::step);
+    router
+        .route(Api.PREFIX + "push")
+        .handler(only(HttpMethod.POST))
+        .handler(guards::requireMayPush);
+
+    router.route().handler(routing -> routing.fail(noSuchRoute()));
+    router.errorHandler(400, PeerRoutes::failed).errorHandler(404, PeerRoutes::failed);
+    return router;
+  }
+
+  private void handshake(RoutingContext routing) {
+    Caller caller = Guards.caller(routing);
+    Hello hello = hello(routing);
+    workers.serve(
+        routing,
+        caller,
+        new Workers.Terms(JSON, 0, limits.bodyStall()),
+        body ->
+            new ByteArrayInputStream(Api.JSON.writeValueAsBytes(handshakes.answer(caller, hello))));
+  }
+
+  private void existingRows(RoutingContext routing) {
+    Caller caller = Guards.caller(routing);
+    String name = handshakes.nameOf(caller, hello(routing));
+    workers.serve(
+        routing,
+        caller,
+        new Workers.Terms(BYTES, limits.unpairedBytes(), limits.stepStall()),
+        body -> responder.describeExistingRows(name, body));
+  }
+
+  private void step(RoutingContext routing) {
+    Peer peer = Guards.peer(routing);
+    String step = routing.pathParam("step");
+    if (!STEP.matcher(step).matches()) {
+      throw noSuchRoute();
+    }
+    if (step.equals("push")) {
+      Guards.requireWriter(peer);
+    }
+    workers.serve(
+        routing,
+        Guards.caller(routing),
+        new Workers.Terms(BYTES, Long.MAX_VALUE, limits.stepStall()),
+        body -> responder.answer(peer, step, body));
+  }
+
+  private static Hello hello(RoutingContext routing) {
+    UUID id = Guards.caller(routing) instanceof Caller.Known known ? known.peer().id() : null;
+    return Hello.from(routing.request(), id);
+  }
+
+  private static Handler<RoutingContext> only(HttpMethod method) {
+    return routing -> {
+      if (!routing.request().method().equals(method)) {
+        routing.response().putHeader("Allow", method.name());
+        throw new Refusal(
+            405, "METHOD_NOT_ALLOWED", Kind.USAGE, "This route takes " + method + ".");
+      }
+      routing.next();
+    };
+  }
+
+  private static void failed(RoutingContext routing) {
+    Throwable cause = routing.failure();
+    if (routing.statusCode() == 404) {
+      cause = noSuchRoute();
+    } else if (cause == null || routing.statusCode() == 400) {
+      cause = Problem.usage("The request's path, query or Host header is malformed.");
+    }
+    Replies.fail(routing.request(), cause);
+  }
+
+  /** Answers what the HTTP decoder could not read. The connection is closed afterwards. */
+  static void unreadable(HttpServerRequest request) {
+    Replies.fail(request, Problem.usage("The request line or a header is malformed or too long."));
+  }
+
+  private static Problem noSuchRoute() {
+    return new Problem(Kind.NOT_FOUND, "There is no such route. See those under " + Api.PREFIX);
+  }
+}

@@ -1,0 +1,40 @@
+package io.tandem.peer;
+
+import io.netty.channel.ChannelConfig;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.nio.NioChannelOption;
+import io.vertx.core.http.HttpConnection;
+import io.vertx.core.net.impl.ConnectionBase;
+import jdk.net.ExtendedSocketOptions;
+
+/** Two things that Vert.x does not offer on its portable transport, done on Netty's channel. */
+final class Sockets {
+  private Sockets() {}
+
+  /**
+   * Notices a vanished machine in about 90 seconds, where the system would take two hours. Silence
+   * alone says nothing, since a step may think for long. A system without these options ignores
+   * them.
+   */
+  static void probeOften(HttpConnection connection) {
+    if (connection instanceof ConnectionBase base) {
+      ChannelConfig config = base.channel().config();
+      config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE), 30);
+      config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL), 10);
+      config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), 6);
+    }
+  }
+
+  /**
+   * Closes at once. An ordinary close waits for unsent bytes, which a stalled reader never takes.
+   */
+  static void cut(HttpConnection connection) {
+    ChannelHandlerContext first =
+        connection instanceof ConnectionBase base ? base.channel().pipeline().firstContext() : null;
+    if (first == null) {
+      connection.close();
+    } else {
+      var unused = first.close();
+    }
+  }
+}
