@@ -48,8 +48,15 @@ final class ConnectionWatch {
 
   private void closeAfter(HttpConnection connection, Duration wait) {
     if (timers.containsKey(connection)) {
-      setTimer(connection, vertx.setTimer(wait.toMillis(), id -> Sockets.cut(connection)));
+      setTimer(connection, vertx.setTimer(wait.toMillis(), id -> close(connection)));
     }
+  }
+
+  // Gently at first, since the end of an answer may still be on its way to a slow reader.
+  private void close(HttpConnection connection) {
+    long wait = limits.stepStall().toMillis();
+    setTimer(connection, vertx.setTimer(wait, id -> Sockets.cut(connection)));
+    connection.close();
   }
 
   private void setTimer(HttpConnection connection, long timer) {

@@ -50,9 +50,10 @@ final class Exchange {
       sentAll = send(request, body);
       got = Outflow.await(answer.future().toCompletionStage().toCompletableFuture(), patience);
     } catch (IOException | RuntimeException | Error e) {
+      boolean cutByPeer = answer.future().failed();
       // Never ending the body is what tells the other side that it is incomplete.
       Sockets.cut(request.connection());
-      if (e instanceof IOException && answer.future().failed()) {
+      if (e instanceof IOException && cutByPeer) {
         throw new IOException("The connection to " + target + " was cut before it answered.", e);
       }
       throw e;

@@ -75,8 +75,19 @@ final class Replies {
     if (cause instanceof EOFException) {
       return new Refusal(400, Api.BROKEN_STREAM, Kind.USAGE, "The body ends too early.");
     }
-    LOG.log(Level.WARNING, "Could not answer a peer", cause);
-    String code = cause instanceof IOException ? Api.BROKEN_STREAM : "INTERNAL_ERROR";
+    if (cause instanceof IOException) {
+      // Everyday, between machines that sleep and roam: no stack trace.
+      LOG.log(
+          Level.WARNING,
+          "A transfer with a peer broke off: {0}",
+          PeerText.printable(cause.toString()));
+      return internal(Api.BROKEN_STREAM);
+    }
+    LOG.log(Level.ERROR, "Could not answer a peer", cause);
+    return internal("INTERNAL_ERROR");
+  }
+
+  private static Refusal internal(String code) {
     return new Refusal(
         500, code, Kind.FAILED, "The other machine failed to answer. Its log has the cause.");
   }

@@ -7,10 +7,8 @@ import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
-import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -23,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves requests with blocking code, on a bounded number of plain threads. */
 final class Workers implements AutoCloseable {
-  /** Turns the body of a request into the body of its answer. */
+  /** Turns the body of a request into that of its answer, reading before the answer begins. */
   @FunctionalInterface
   interface Work {
     InputStream answer(InputStream body) throws IOException;
@@ -78,9 +76,11 @@ final class Workers implements AutoCloseable {
 
   private void run(Call call, Work work) {
     Throwable failure = null;
-    try (Inflow body = call.body();
-        InputStream answer = work.answer(new Unclosable(body))) {
-      send(call, answer);
+    try (Inflow body = call.body()) {
+      LentBody lent = new LentBody(body);
+      try (InputStream answer = work.answer(lent)) {
+        send(call, lent, answer);
+      }
     } catch (Throwable e) {
       // Errors too, or the caller would wait for an answer that never comes.
       failure = e;
@@ -91,13 +91,13 @@ final class Workers implements AutoCloseable {
     call.context().runOnContext(nothing -> finish(call.request(), outcome));
   }
 
-  private static void send(Call call, InputStream answer) throws IOException {
+  private static void send(Call call, LentBody lent, InputStream answer) throws IOException {
     // Until the first piece is there, a failure can still be told as an error.
     Outflow outflow = new Outflow(answer);
     Buffer first = outflow.next();
 
     // A client reads only once it has sent everything, and a cut request must not get a 200.
-    call.body().transferTo(OutputStream.nullOutputStream());
+    lent.takeBackAndFinish();
 
     HttpServerResponse response = call.request().response();
     response.setChunked(true).putHeader("Content-Type", call.terms().answerType());
@@ -119,15 +119,5 @@ final class Workers implements AutoCloseable {
   @Override
   public void close() {
     threads.shutdownNow();
-  }
-
-  /** Lets the work close its readers, while the rest of the body can still be awaited. */
-  private static final class Unclosable extends FilterInputStream {
-    Unclosable(InputStream body) {
-      super(body);
-    }
-
-    @Override
-    public void close() {}
   }
 }
