@@ -1,0 +1,71 @@
+package io.tandem.local;
+
+import io.tandem.model.Problem;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpServerResponse;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+
+/** Writes answers, and gives every failure the same shape. */
+final class Answers {
+  private static final Logger LOG = System.getLogger(Answers.class.getName());
+
+  record Failure(boolean success, String error, String message) {}
+
+  private Answers() {}
+
+  static void send(RoutingContext http, int status, Object body) {
+    sendJson(http, status, Json.encode(body));
+  }
+
+  static void sendJson(RoutingContext http, int status, Buffer json) {
+    HttpServerResponse response = http.response();
+    if (!response.ended() && !response.closed()) {
+      response
+          .setStatusCode(status)
+          .putHeader("Content-Type", "application/json; charset=utf-8")
+          .putHeader("Cache-Control", "no-store")
+          .putHeader("X-Content-Type-Options", "nosniff")
+          .end(json);
+    }
+  }
+
+  static void refuse(RoutingContext http, int status, String code, String message) {
+    send(http, status, new Failure(false, code, message));
+  }
+
+  static void fail(RoutingContext http, @Nullable Throwable thrown) {
+    Throwable cause = thrown instanceof CompletionException ? thrown.getCause() : thrown;
+    if (cause instanceof Problem problem) {
+      refuse(http, statusOf(problem.kind()), problem.kind().name(), problem.getMessage());
+      return;
+    }
+    LOG.log(Level.ERROR, "The local API failed on " + http.request().path(), cause);
+    refuse(http, 500, "INTERNAL", "The daemon met an unexpected error. Its log has the cause.");
+  }
+
+  /** Replaces the router's own HTML pages. */
+  static void explainFailuresOf(Router router) {
+    router.errorHandler(400, http -> refuse(http, 400, "USAGE", "The address is malformed."));
+    router.errorHandler(404, http -> refuse(http, 404, "NOT_FOUND", "There is no such route."));
+    router.errorHandler(405, http -> refuse(http, 405, "USAGE", "The route takes another method."));
+    router.errorHandler(500, http -> fail(http, http.failure()));
+  }
+
+  private static int statusOf(Problem.Kind kind) {
+    return switch (kind) {
+      case USAGE -> 400;
+      case REFUSED -> 403;
+      case NOT_FOUND -> 404;
+      case DECISION -> 409;
+      case INVALID -> 422;
+      case BUSY -> 423;
+      case INCOMPATIBLE -> 502;
+      case FAILED -> 503;
+    };
+  }
+}

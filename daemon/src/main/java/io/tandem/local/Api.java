@@ -1,0 +1,81 @@
+package io.tandem.local;
+
+import io.vertx.core.Context;
+import io.vertx.core.Future;
+import io.vertx.core.MultiMap;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Turns blocking functions from a call to a record into routes. */
+final class Api {
+  private static final String PREFIX = "/api/local/v1/";
+  private static final int MOST_BODY_BYTES = 64 * 1024;
+
+  private final Router router;
+  private final Workers workers;
+
+  Api(Router router, Workers workers) {
+    this.router = router;
+    this.workers = workers;
+  }
+
+  void get(String path, Function<Call, Object> route) {
+    router.get(PREFIX + path).handler(http -> run(http, Buffer.buffer(), workers.reads(), route));
+  }
+
+  void post(String path, Function<Call, Object> route) {
+    router
+        .post(PREFIX + path)
+        .handler(http -> readBody(http, body -> run(http, body, workers.actions(), route)));
+  }
+
+  // Not BodyHandler, which would decode what `curl -d` sends as a form.
+  private static void readBody(RoutingContext http, Consumer<Buffer> then) {
+    HttpServerRequest request = http.request();
+    Buffer body = Buffer.buffer();
+    request.handler(chunk -> collect(http, body, chunk));
+    request.endHandler(
+        end -> {
+          if (!http.response().ended()) {
+            then.accept(body);
+          }
+        });
+    if ("100-continue".equalsIgnoreCase(request.getHeader("Expect"))) {
+      http.response().writeContinue();
+    }
+    request.resume();
+  }
+
+  private static void collect(RoutingContext http, Buffer body, Buffer chunk) {
+    if (body.length() + chunk.length() <= MOST_BODY_BYTES) {
+      body.appendBuffer(chunk);
+    } else {
+      Answers.refuse(http, 413, "TOO_LARGE", "The request's body is larger than 64 KiB.");
+    }
+  }
+
+  private static void run(
+      RoutingContext http, Buffer body, Executor pool, Function<Call, Object> route) {
+    MultiMap query = http.queryParams();
+    Call call = new Call(Map.copyOf(http.pathParams()), query, body);
+    Context eventLoop = http.vertx().getOrCreateContext();
+    try {
+      CompletableFuture<Buffer> answer =
+          CompletableFuture.supplyAsync(() -> Json.encode(route.apply(call)), pool);
+      Future.fromCompletionStage(answer, eventLoop)
+          .onSuccess(json -> Answers.sendJson(http, 200, json))
+          .onFailure(cause -> Answers.fail(http, cause));
+    } catch (RejectedExecutionException e) {
+      Answers.refuse(
+          http, 503, "BUSY", "The daemon is stopping or has too many requests. Try again shortly.");
+    }
+  }
+}

@@ -1,0 +1,94 @@
+package io.tandem.local;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import io.tandem.model.Machine;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.store.ConflictLog;
+import io.tandem.store.Page;
+import io.tandem.store.Store;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Read the conflict log, restore a loser, dismiss what has been seen. */
+final class ConflictRoutes {
+  /** A conflict, with the names of the machines that wrote its versions where they are known. */
+  record Conflict(
+      @JsonUnwrapped ConflictLog.Entry entry,
+      @Nullable String localName,
+      @Nullable String remoteName) {}
+
+  record ConflictPage(List<Conflict> conflicts, long total, @Nullable Long next) {}
+
+  record Dismissed(long dismissed) {}
+
+  private final Machine machine;
+  private final Store store;
+
+  ConflictRoutes(Machine machine, Store store) {
+    this.machine = machine;
+    this.store = store;
+  }
+
+  void addTo(Api api) {
+    api.get("conflicts", this::list);
+    api.get("conflicts/:id", call -> named(store.conflicts().get(call.id())));
+    api.post("conflicts/:id/restore", this::restore);
+    api.post("conflicts/dismiss", this::dismiss);
+  }
+
+  private ConflictPage list(Call call) {
+    Page<ConflictLog.Entry> page =
+        store.conflicts().list(call.flag("all"), call.before(), call.limit());
+    return new ConflictPage(
+        page.items().stream().map(this::named).toList(), page.total(), page.next());
+  }
+
+  private Conflict restore(Call call) {
+    Body body = call.body("columns", "force");
+    Set<String> columns = Set.copyOf(body.texts("columns"));
+    if (body.has("columns") && columns.isEmpty()) {
+      throw Body.mustBe("columns", "a list of at least one column, or absent for the whole row");
+    }
+    long id = call.id();
+    if (!body.flag("force") && store.conflicts().get(id).changedSince()) {
+      throw new Problem(
+          Problem.Kind.DECISION,
+          "The row was changed after conflict %d, and restoring would overwrite that change. To restore all the same, run `tandem conflicts restore %d --force`."
+              .formatted(id, id));
+    }
+    store.conflicts().restore(id, columns);
+    return named(store.conflicts().get(id));
+  }
+
+  private Dismissed dismiss(Call call) {
+    Body body = call.body("ids", "all");
+    List<Long> ids = body.numbers("ids").stream().distinct().toList();
+    boolean all = body.flag("all");
+    if (all != ids.isEmpty()) {
+      throw Problem.usage("Give either \"ids\", a list of conflicts, or \"all\": true.");
+    }
+    if (all) {
+      return new Dismissed(store.conflicts().dismissAll());
+    }
+    store.conflicts().dismiss(ids);
+    return new Dismissed(ids.size());
+  }
+
+  private Conflict named(ConflictLog.Entry entry) {
+    return new Conflict(entry, nameOf(entry.localMachine()), nameOf(entry.remoteMachine()));
+  }
+
+  private @Nullable String nameOf(@Nullable UUID id) {
+    if (machine.id().equals(id)) {
+      return machine.name();
+    }
+    return machine.peers().stream()
+        .filter(peer -> peer.id().equals(id))
+        .map(Peer::name)
+        .findFirst()
+        .orElse(null);
+  }
+}

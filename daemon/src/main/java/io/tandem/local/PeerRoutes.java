@@ -1,0 +1,114 @@
+package io.tandem.local;
+
+import io.tandem.model.Machine;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.peer.Invite;
+import io.tandem.peer.Pairing;
+import io.tandem.sync.Syncs;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Instant;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Pair with other machines, and look after the list of them. */
+final class PeerRoutes {
+  record PeerView(
+      UUID peerId,
+      String name,
+      @Nullable URI url,
+      boolean readOnly,
+      boolean revoked,
+      String apiVersion,
+      @Nullable Instant lastHandshake) {
+
+    static PeerView of(Peer peer) {
+      return new PeerView(
+          peer.id(),
+          peer.name(),
+          peer.url(),
+          peer.readOnly(),
+          peer.revoked(),
+          peer.apiVersion(),
+          peer.lastHandshake());
+    }
+  }
+
+  record Peers(List<PeerView> peers) {}
+
+  record Invited(String code, Instant expiresAt, List<String> warnings) {}
+
+  record Token(String token) {}
+
+  private final Machine machine;
+  private final Pairing pairing;
+
+  PeerRoutes(Machine machine, Pairing pairing) {
+    this.machine = machine;
+    this.pairing = pairing;
+  }
+
+  void addTo(Api api) {
+    api.get("peers", call -> new Peers(machine.peers().stream().map(PeerView::of).toList()));
+    api.post("invites", this::invite);
+    api.post("join", this::join);
+    api.post("tokens", this::createToken);
+    api.post("peers", this::add);
+    api.post("peers/:name/url", this::setUrl);
+    api.post("peers/:name/revoke", this::revoke);
+  }
+
+  private Invited invite(Call call) {
+    Body body = call.body("name", "read_only");
+    Invite invite = pairing.invite(body.text("name"), body.flag("read_only"));
+    return new Invited(invite.code(), invite.expiresAt(), invite.warnings());
+  }
+
+  private PeerView join(Call call) {
+    Body body = call.body("code", "existing");
+    return PeerView.of(pairing.join(body.requiredText("code"), existing(body)));
+  }
+
+  private Token createToken(Call call) {
+    Body body = call.body("name", "read_only");
+    return new Token(pairing.createToken(body.text("name"), body.flag("read_only")));
+  }
+
+  private PeerView add(Call call) {
+    Body body = call.body("url", "token", "fingerprint", "existing");
+    return PeerView.of(
+        pairing.add(
+            url(body), body.requiredText("token"), body.text("fingerprint"), existing(body)));
+  }
+
+  private PeerView setUrl(Call call) {
+    return PeerView.of(pairing.setUrl(call.name(), url(call.body("url"))));
+  }
+
+  private PeerView revoke(Call call) {
+    call.body();
+    return PeerView.of(pairing.revoke(call.name()));
+  }
+
+  private static URI url(Body body) {
+    try {
+      return new URI(body.requiredText("url").strip());
+    } catch (URISyntaxException e) {
+      throw Problem.usage("The peer's address must be a URL, such as https://100.64.0.2:8470.");
+    }
+  }
+
+  private static Syncs.@Nullable Existing existing(Body body) {
+    String choice = body.text("existing");
+    if (choice == null) {
+      return null;
+    }
+    return switch (choice) {
+      case "same" -> Syncs.Existing.SAME;
+      case "separate" -> Syncs.Existing.SEPARATE;
+      default -> throw Body.mustBe("existing", "\"same\" or \"separate\"");
+    };
+  }
+}

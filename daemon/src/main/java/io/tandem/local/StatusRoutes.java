@@ -1,0 +1,124 @@
+package io.tandem.local;
+
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.TableState;
+import io.tandem.store.Store;
+import io.tandem.sync.Syncs;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** How this machine stands, which can be asked even while its database is away. */
+final class StatusRoutes {
+  /** The counts are null, and {@code databaseError} says why, when they cannot be read. */
+  record Status(
+      UUID peerId,
+      String name,
+      String version,
+      String listening,
+      String database,
+      @Nullable String databaseError,
+      String summary,
+      boolean inSync,
+      boolean needsOwner,
+      @Nullable Long pending,
+      @Nullable Long held,
+      @Nullable Long openConflicts,
+      List<PeerStatus> peers,
+      List<TableState> tables) {}
+
+  record PeerStatus(
+      UUID peerId,
+      String name,
+      @Nullable URI url,
+      boolean readOnly,
+      @JsonUnwrapped Syncs.@Nullable Standing standing) {
+
+    static PeerStatus of(Peer peer, Syncs.@Nullable Standing standing) {
+      return new PeerStatus(peer.id(), peer.name(), peer.url(), peer.readOnly(), standing);
+    }
+  }
+
+  private record Counts(long pending, long held, long openConflicts) {}
+
+  private final Services services;
+
+  StatusRoutes(Services services) {
+    this.services = services;
+  }
+
+  void addTo(Api api) {
+    api.get("status", call -> status());
+  }
+
+  private Status status() {
+    List<Peer> peers = services.machine().peers().stream().filter(p -> !p.revoked()).toList();
+    try {
+      return fromDatabase(peers);
+    } catch (Problem away) {
+      List<PeerStatus> bare = peers.stream().map(peer -> PeerStatus.of(peer, null)).toList();
+      return assemble(Verdict.DATABASE_AWAY, away.getMessage(), null, bare, List.of());
+    }
+  }
+
+  private Status fromDatabase(List<Peer> peers) {
+    Syncs syncs = services.syncs();
+    Store store = services.store();
+    Counts counts = new Counts(syncs.pending(), store.held().count(), store.conflicts().open());
+
+    Map<String, Syncs.Standing> standings = new LinkedHashMap<>();
+    List<PeerStatus> statuses = new ArrayList<>();
+    for (Peer peer : peers) {
+      Syncs.Standing standing = syncs.standing(peer);
+      standings.put(peer.name(), standing);
+      statuses.add(PeerStatus.of(peer, standing));
+    }
+
+    List<TableState> tables = withPauses(syncs.tables(), standings.values());
+    Verdict verdict = Verdict.of(counts.pending(), counts.held(), tables, standings);
+    return assemble(verdict, null, counts, statuses, tables);
+  }
+
+  /** A table that is paused with any one peer is shown as paused. */
+  private static List<TableState> withPauses(
+      List<TableState> tables, Collection<Syncs.Standing> standings) {
+    Map<String, TableState> byName = new LinkedHashMap<>();
+    for (TableState table : tables) {
+      byName.put(table.name(), table);
+    }
+    for (Syncs.Standing standing : standings) {
+      standing.paused().forEach(table -> byName.put(table.name(), table));
+    }
+    return List.copyOf(byName.values());
+  }
+
+  private Status assemble(
+      Verdict verdict,
+      @Nullable String databaseError,
+      @Nullable Counts counts,
+      List<PeerStatus> peers,
+      List<TableState> tables) {
+    return new Status(
+        services.machine().id(),
+        services.machine().name(),
+        Release.version(),
+        services.listening().get(),
+        services.database(),
+        databaseError,
+        verdict.summary(),
+        verdict.inSync(),
+        verdict.needsOwner(),
+        counts == null ? null : counts.pending(),
+        counts == null ? null : counts.held(),
+        counts == null ? null : counts.openConflicts(),
+        peers,
+        tables);
+  }
+}

@@ -1,0 +1,32 @@
+package io.tandem.local;
+
+import io.tandem.model.SyncResult;
+import io.tandem.sync.Syncs;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Sync now, and watch it run. */
+final class SyncRoutes {
+  record Results(List<SyncResult> syncs) {}
+
+  record Running(Syncs.@Nullable Progress progress) {}
+
+  private final Syncs syncs;
+
+  SyncRoutes(Syncs syncs) {
+    this.syncs = syncs;
+  }
+
+  void addTo(Api api) {
+    api.post("sync", this::sync);
+    api.get("sync/progress", call -> new Running(syncs.progress().orElse(null)));
+  }
+
+  private Results sync(Call call) {
+    Body body = call.body("peer", "dry_run", "full", "allow_deletes");
+    Syncs.Request request =
+        new Syncs.Request(
+            body.text("peer"), body.flag("dry_run"), body.flag("full"), body.flag("allow_deletes"));
+    return new Results(syncs.sync(request));
+  }
+}

@@ -1,0 +1,81 @@
+package io.tandem.local;
+
+import io.tandem.model.Peer;
+import io.tandem.model.SyncResult;
+import io.tandem.model.TableState;
+import io.tandem.sync.Line;
+import io.tandem.sync.Syncs;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+
+/** An engine whose answers the test sets. */
+public final class FakeSyncs implements Syncs {
+  public static final Instant NOON = Instant.parse("2026-01-19T12:00:00Z");
+
+  public final List<Request> requests = new CopyOnWriteArrayList<>();
+  public volatile Supplier<List<SyncResult>> outcome =
+      () -> List.of(result(SyncResult.Status.COMPLETED, 0, List.of()));
+  public volatile Progress progress;
+  public volatile Standing standing = standing(SyncResult.Status.COMPLETED, 0, 0, 0, List.of());
+  public volatile LongSupplier pending = () -> 0;
+
+  public static SyncResult result(SyncResult.Status status, long held, List<TableState> paused) {
+    String error = status == SyncResult.Status.COMPLETED ? null : "The reason.";
+    return new SyncResult(
+        "desktop", status, 1200, 1, 0, held, 10, 20, 1500, error, false, List.of(), paused);
+  }
+
+  public static Standing standing(
+      SyncResult.Status last,
+      long pending,
+      long heldThere,
+      long differing,
+      List<TableState> paused) {
+    return new Standing(
+        last == null ? null : NOON,
+        null,
+        last,
+        null,
+        pending,
+        heldThere,
+        null,
+        paused,
+        null,
+        differing);
+  }
+
+  @Override
+  public List<SyncResult> sync(Request request) {
+    requests.add(request);
+    return outcome.get();
+  }
+
+  @Override
+  public Optional<Progress> progress() {
+    return Optional.ofNullable(progress);
+  }
+
+  @Override
+  public Standing standing(Peer peer) {
+    return standing;
+  }
+
+  @Override
+  public long pending() {
+    return pending.getAsLong();
+  }
+
+  @Override
+  public List<TableState> tables() {
+    return List.of(new TableState("note", TableState.State.SYNCING, null));
+  }
+
+  @Override
+  public void matchExistingRows(Line inviter, Existing choice) {
+    throw new AssertionError("no test pairs through the fake engine");
+  }
+}
