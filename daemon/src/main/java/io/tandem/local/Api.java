@@ -75,7 +75,7 @@ final class Api {
           .onFailure(cause -> Answers.fail(http, cause));
     } catch (RejectedExecutionException e) {
       Answers.refuse(
-          http, 503, "BUSY", "The daemon is stopping or has too many requests. Try again shortly.");
+          http, 423, "BUSY", "The daemon is stopping or has too many requests. Try again shortly.");
     }
   }
 }

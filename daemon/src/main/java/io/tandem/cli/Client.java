@@ -1,0 +1,143 @@
+package io.tandem.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tandem.config.ConfigFile;
+import io.tandem.home.Home;
+import io.tandem.model.Problem;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.ConnectException;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
+import java.net.SocketTimeoutException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.nio.file.Path;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Calls the local API, through the JDK's oldest client because it is the quickest to load. */
+final class Client {
+  private static final int CONNECT_MILLIS = 5_000;
+  private static final int READ_MILLIS = 120_000;
+  private static final int UNLIMITED = 0;
+
+  static {
+    // Or a POST whose connection broke would silently be sent again. Streaming mode would stop that
+    // too, but it throws away the body of a 401.
+    System.setProperty("sun.net.http.retryPost", "false");
+  }
+
+  private final Path home;
+  private final int port;
+  private final String token;
+
+  private Client(Path home, int port, String token) {
+    this.home = home;
+    this.port = port;
+    this.token = token;
+  }
+
+  static Client of(Home home, Map<String, String> env) {
+    String token = home.existingLocalToken().orElseThrow(() -> notRunning(home.folder()));
+    if (!token.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
+      throw wrongToken(home.folder());
+    }
+    int port = PortNote.read(home).orElseGet(() -> ConfigFile.load(home.folder(), env).localPort());
+    return new Client(home.folder(), port, token);
+  }
+
+  /** A name, made fit to be one segment of a route or one value of a query. */
+  static String encode(String name) {
+    return URLEncoder.encode(name, UTF_8).replace("+", "%20");
+  }
+
+  Answer get(String route) {
+    return call(route, null);
+  }
+
+  /** Waits as long as it takes. */
+  Answer post(String route, Fields body) {
+    return call(route, body.json().getBytes(UTF_8));
+  }
+
+  private Answer call(String route, byte @Nullable [] body) {
+    try {
+      HttpURLConnection http = open(route);
+      http.setReadTimeout(body == null ? READ_MILLIS : UNLIMITED);
+      if (body != null) {
+        http.setDoOutput(true);
+        http.setRequestProperty("Content-Type", "application/json");
+        try (OutputStream out = http.getOutputStream()) {
+          out.write(body);
+        }
+      }
+      return answerOf(http);
+    } catch (ConnectException e) {
+      throw notRunning(home);
+    } catch (SocketTimeoutException e) {
+      throw Problem.failed(
+          "The daemon on port " + port + " does not answer. Look at its log, and restart it.", e);
+    } catch (IOException e) {
+      throw Problem.failed(
+          "The daemon stopped before it answered. Start it with `tandem run`, then try again.", e);
+    }
+  }
+
+  private HttpURLConnection open(String route) throws IOException {
+    URI uri = URI.create("http://127.0.0.1:" + port + "/api/local/v1/" + route);
+    HttpURLConnection http = (HttpURLConnection) uri.toURL().openConnection(Proxy.NO_PROXY);
+    http.setConnectTimeout(CONNECT_MILLIS);
+    http.setInstanceFollowRedirects(false);
+    http.setRequestProperty("Authorization", "Bearer " + token);
+    return http;
+  }
+
+  private Answer answerOf(HttpURLConnection http) throws IOException {
+    int status = http.getResponseCode();
+    if (status == HttpURLConnection.HTTP_UNAUTHORIZED) {
+      throw wrongToken(home);
+    }
+    Answer answer;
+    try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
+      answer = parse(in == null ? "" : new String(in.readAllBytes(), UTF_8));
+    }
+    if (status == HttpURLConnection.HTTP_OK) {
+      return answer;
+    }
+    Node error = answer.body();
+    if (!error.has("error") || !error.has("message")) {
+      throw notTandem();
+    }
+    throw new Failure.Reported(error.text("error"), error.text("message"));
+  }
+
+  private Answer parse(String json) {
+    try {
+      return new Answer(json, Node.parse(json));
+    } catch (IOException e) {
+      throw notTandem();
+    }
+  }
+
+  private Problem notTandem() {
+    return Problem.failed(
+        "The program on port %d is not Tandem. Set another local_port in tandem.yaml, then start the daemon with `tandem run`."
+            .formatted(port));
+  }
+
+  private static Problem notRunning(Path home) {
+    return Problem.failed(
+        "Tandem is not running on the home folder %s.\nStart it with `tandem run`, or name another folder with --home."
+            .formatted(home));
+  }
+
+  private static Problem wrongToken(Path home) {
+    return new Problem(
+        Problem.Kind.REFUSED,
+        "The daemon does not accept the token in %s.\nName the folder that it runs on with --home. If this is that folder, delete the file and restart the daemon."
+            .formatted(home.resolve("local-token")));
+  }
+}

@@ -1,0 +1,46 @@
+package io.tandem.cli;
+
+import java.util.List;
+
+/** The list of commands. */
+final class Commands {
+  private static final List<Class<? extends Subcommand>> ALL =
+      List.of(
+          InviteCommand.class,
+          JoinCommand.class,
+          TokenCommand.class,
+          PeersCommand.class,
+          SyncCommand.class,
+          StatusCommand.class,
+          LogCommand.class,
+          HeldCommand.class,
+          ConflictsCommand.class);
+
+  private Commands() {}
+
+  /** Only the named command where there is one, because picocli is slow to read each class. */
+  static List<Class<? extends Subcommand>> neededFor(List<String> args) {
+    if (args.equals(List.of("--version"))) {
+      return List.of();
+    }
+    String className = firstWord(args) + "Command";
+    for (Class<? extends Subcommand> command : ALL) {
+      if (command.getSimpleName().equalsIgnoreCase(className)) {
+        return List.of(command);
+      }
+    }
+    return ALL;
+  }
+
+  private static String firstWord(List<String> args) {
+    int at = 0;
+    while (at < args.size()) {
+      String arg = args.get(at);
+      if (!arg.equals("--home") && !arg.startsWith("--home=") && !arg.equals("--json")) {
+        return arg;
+      }
+      at += arg.equals("--home") ? 2 : 1;
+    }
+    return "";
+  }
+}

@@ -1,0 +1,106 @@
+package io.tandem.cli;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import picocli.CommandLine.Command;
+
+@Command(name = "status", description = "Say whether this machine is in sync, and if not, why.")
+final class StatusCommand extends Subcommand {
+  @Override
+  public Integer call() {
+    Answer answer = daemon().get("status");
+    show(answer, this::describe);
+    if (answer.body().has("database_error")) {
+      return Exit.FAILED;
+    }
+    return answer.body().is("needs_owner") ? Exit.NEEDS_OWNER : Exit.DONE;
+  }
+
+  private void describe(Node status) {
+    print(status.text("summary") + "\n\n" + facts(status));
+    if (status.has("database_error")) {
+      print("\n" + status.text("database_error"));
+      return;
+    }
+    List<Node> peers = status.list("peers");
+    print("\n" + (peers.isEmpty() ? PeersCommand.NONE : peers(peers)));
+    List<String> remarks = remarks(status);
+    if (!remarks.isEmpty()) {
+      print("\n" + String.join("\n", remarks));
+    }
+  }
+
+  private static Grid facts(Node status) {
+    Grid grid =
+        new Grid()
+            .row("Machine", status.text("name") + " (" + status.text("peer_id") + ")")
+            .row("Version", status.text("version"))
+            .row("Listening", status.text("listening"))
+            .row("Database", status.text("database"));
+    if (!status.has("database_error")) {
+      List<Node> tables = status.list("tables");
+      long syncing = tables.stream().filter(t -> t.text("state").equals("syncing")).count();
+      grid.row("Tables", syncing + " of " + tables.size() + " syncing");
+    }
+    return grid;
+  }
+
+  private static String peers(List<Node> peers) {
+    Grid grid = new Grid().row("PEER", "LAST SYNC", "NEXT SYNC", "TO SEND");
+    for (Node peer : peers) {
+      grid.row(
+          peer.text("name"),
+          Text.time(peer.text("last_sync_at")),
+          peer.has("next_sync_at") ? Text.time(peer.text("next_sync_at")) : "when asked",
+          Text.number(peer.number("pending")));
+    }
+    return grid.toString();
+  }
+
+  private static List<String> remarks(Node status) {
+    List<String> remarks = new ArrayList<>();
+    for (Node peer : status.list("peers")) {
+      addPeerRemarks(remarks, peer);
+    }
+    for (Node table : status.list("tables")) {
+      if (Set.of("paused", "skipped").contains(table.text("state"))) {
+        remarks.add(stoppedTable(table));
+      }
+    }
+    if (status.number("held") > 0) {
+      remarks.add(Text.count(status.number("held"), "row") + " held: see `tandem held`.");
+    }
+    if (status.number("open_conflicts") > 0) {
+      remarks.add(
+          Text.count(status.number("open_conflicts"), "conflict")
+              + " to look at: see `tandem conflicts`.");
+    }
+    return remarks;
+  }
+
+  private static void addPeerRemarks(List<String> remarks, Node peer) {
+    String name = peer.text("name");
+    if (peer.has("last_error")) {
+      remarks.add(name + ": " + peer.text("last_error"));
+    }
+    if (peer.number("held_there") > 0) {
+      remarks.add(
+          name
+              + " holds "
+              + Text.count(peer.number("held_there"), "row")
+              + ": see `tandem held` there.");
+    }
+    if (peer.has("clock_skew_ms")) {
+      long skew = peer.number("clock_skew_ms");
+      remarks.add(
+          "The clock of %s is %s %s, which can decide a conflict. Set both clocks by the network."
+              .formatted(name, Text.duration(Math.abs(skew)), skew > 0 ? "ahead" : "behind"));
+    }
+  }
+
+  static String stoppedTable(Node table) {
+    return "Table %s is %s: %s"
+        .formatted(Text.quoted(table.text("name")), table.text("state"), table.text("reason"));
+  }
+}

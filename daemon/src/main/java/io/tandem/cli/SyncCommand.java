@@ -1,0 +1,122 @@
+package io.tandem.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "sync", description = "Sync now, and wait for the end.")
+final class SyncCommand extends Subcommand {
+  @Parameters(arity = "0..1", paramLabel = "PEER", description = "Default: every peer.")
+  @Nullable String peer;
+
+  @Option(names = "--dry-run", description = "Say what would move, and change nothing.")
+  boolean dryRun;
+
+  @Option(names = "--full", description = "Compare every row, not only those that changed.")
+  boolean full;
+
+  @Option(names = "--allow-deletes", description = "Let a mass delete through.")
+  boolean allowDeletes;
+
+  @Override
+  public Integer call() {
+    Fields request =
+        new Fields()
+            .with("peer", peer)
+            .with("dry_run", dryRun)
+            .with("full", full)
+            .with("allow_deletes", allowDeletes);
+    Client daemon = daemon();
+    Answer answer = ProgressBar.during(daemon, terminal(), () -> daemon.post("sync", request));
+    show(answer, body -> print(describe(body)));
+    return exitStatus(answer.body().list("syncs"));
+  }
+
+  /** A failure with one peer outranks a question about another. */
+  static int exitStatus(List<Node> syncs) {
+    if (syncs.stream().anyMatch(sync -> sync.text("status").equals("failed"))) {
+      return Exit.FAILED;
+    }
+    return syncs.stream().anyMatch(SyncCommand::needsOwner) ? Exit.NEEDS_OWNER : Exit.DONE;
+  }
+
+  private static boolean needsOwner(Node sync) {
+    return sync.text("status").equals("blocked")
+        || sync.number("held") > 0
+        || !sync.list("paused").isEmpty();
+  }
+
+  static String describe(Node answer) {
+    List<Node> syncs = answer.list("syncs");
+    return syncs.isEmpty()
+        ? PeersCommand.NONE
+        : syncs.stream().map(SyncCommand::describeOne).collect(joining("\n"));
+  }
+
+  private static String describeOne(Node sync) {
+    String peer = sync.text("peer");
+    return switch (sync.text("status")) {
+      case "completed" -> completed(sync);
+      case "blocked" -> "The sync with " + peer + " needs a decision. " + sync.text("error");
+      default -> "The sync with " + peer + " failed. " + sync.text("error");
+    };
+  }
+
+  private static String completed(Node sync) {
+    StringJoiner lines = new StringJoiner("\n").add(headline(sync));
+    if (sync.is("dry_run") && !sync.list("tables").isEmpty()) {
+      lines.add(byTable(sync.list("tables")));
+    }
+    if (sync.number("conflicts") > 0 && !sync.is("dry_run")) {
+      lines.add(
+          Text.count(sync.number("conflicts"), "conflict")
+              + " resolved. `tandem conflicts` has both versions.");
+    }
+    if (sync.number("held") > 0) {
+      lines.add(
+          Text.count(sync.number("held"), "row")
+              + " held. Run `tandem held` here and on "
+              + sync.text("peer")
+              + " to see why.");
+    }
+    for (Node table : sync.list("paused")) {
+      lines.add(StatusCommand.stoppedTable(table));
+    }
+    return lines.toString();
+  }
+
+  private static String headline(Node sync) {
+    String peer = sync.text("peer");
+    String pulled = Text.count(sync.number("pulled"), "row");
+    String pushed = Text.count(sync.number("pushed"), "row");
+    if (sync.is("dry_run")) {
+      return "A sync with %s would pull %s and push %s. Nothing was changed."
+          .formatted(peer, pulled, pushed);
+    }
+    boolean moved = sync.number("pulled") + sync.number("pushed") > 0;
+    return "Synced with %s in %s: %s."
+        .formatted(
+            peer,
+            Text.duration(sync.number("duration_ms")),
+            moved ? "pulled " + pulled + ", pushed " + pushed : "nothing moved");
+  }
+
+  private static String byTable(List<Node> tables) {
+    Grid grid = new Grid().row("TABLE", "PULL", "PUSH", "DELETE HERE", "DELETE THERE", "CONFLICTS");
+    for (Node table : tables) {
+      grid.row(
+          table.text("table"),
+          Text.number(table.number("pulled")),
+          Text.number(table.number("pushed")),
+          Text.number(table.number("deleted_here")),
+          Text.number(table.number("deleted_there")),
+          Text.number(table.number("conflicts")));
+    }
+    return grid.toString();
+  }
+}

@@ -1,0 +1,30 @@
+package io.tandem.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tandem.config.ConfigFile;
+import io.tandem.model.TableState;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class StarterConfigTest {
+  private static final String ODD_NAME = "- {a} \"b\"\n#c\\" + (char) 0x85 + (char) 0x2028;
+  private static final List<TableState> TABLES =
+      List.of(
+          new TableState(ODD_NAME, TableState.State.SYNCING, null),
+          new TableState("events", TableState.State.SKIPPED, "It has no key.\nname: other"));
+
+  @Test
+  void setsNothingButTheDatabase() {
+    String url = "postgresql://app:p%23ss@127.0.0.1/app";
+    assertThat(ConfigFile.parse(StarterConfig.text(url, TABLES)))
+        .isEqualTo(ConfigFile.parse("database: " + url));
+  }
+
+  @Test
+  void namesOnlySyncingTablesOnceUncommented() {
+    String text = StarterConfig.text(null, TABLES);
+    String block = text.substring(text.indexOf("# tables:")).replaceAll("(?m)^# ", "");
+    assertThat(ConfigFile.parse(block).tables().named()).containsOnlyKeys(ODD_NAME);
+  }
+}
