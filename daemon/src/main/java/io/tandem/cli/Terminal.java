@@ -20,6 +20,7 @@ final class Terminal {
     this.interactive = interactive;
   }
 
+  @SuppressWarnings("SystemConsoleNull") // isTerminal covers the newer behaviour.
   static Terminal system() {
     Console console = System.console();
     boolean interactive = console != null && isTerminal(console);

@@ -48,7 +48,7 @@ public final class FakeConflicts implements ConflictLog {
 
   @Override
   public long open() {
-    return entries.size() - dismissed.size();
+    return (long) entries.size() - dismissed.size();
   }
 
   @Override
