@@ -1,12 +1,15 @@
 package io.tandem.store;
 
 /**
- * One machine's database. Every method blocks, may be called from any thread but an event loop,
- * and fails with a {@link io.tandem.model.Problem} while the database is away.
+ * One machine's database. Every method blocks, may be called from any thread but an event loop, and
+ * fails with a {@link io.tandem.model.Problem} while the database is away.
  */
 public interface Store extends AutoCloseable {
   /** The tables as they are now. Starts capture on any that are new. */
   Schema schema();
+
+  /** The tables as they were last seen, without waiting for a running sync. */
+  Schema lastSchema();
 
   Replica replica();
 

@@ -1,0 +1,15 @@
+package io.tandem.model;
+
+import java.util.UUID;
+
+/**
+ * A version that lost, beside the one that beat it.
+ *
+ * @param id derived from the loser, so that machines which find the same conflict log it once
+ */
+public record Conflict(UUID id, UUID row, Version winner, Version loser, String reason) {
+  public static Conflict of(UUID row, Version winner, Version loser, String reason) {
+    UUID id = Digest.uuid(row + " " + loser.writer() + " " + loser.counter());
+    return new Conflict(id, row, winner, loser, reason);
+  }
+}

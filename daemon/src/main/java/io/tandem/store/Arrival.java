@@ -1,0 +1,21 @@
+package io.tandem.store;
+
+import io.tandem.model.Conflict;
+import io.tandem.model.RowVersions;
+import io.tandem.model.Table;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Rows from a peer, spooled so that they can be read in any order and more than once. */
+public interface Arrival {
+  /** Whether there are tombstones or other rows for the table. */
+  boolean hasRows(Table table);
+
+  /** Rows of which every version is a delete, in chunks of bounded size. */
+  void tombstones(Table table, Consumer<List<RowVersions>> chunks);
+
+  /** All other rows. */
+  void rows(Table table, Consumer<List<RowVersions>> chunks);
+
+  void conflicts(Table table, Consumer<List<Conflict>> chunks);
+}

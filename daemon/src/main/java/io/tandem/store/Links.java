@@ -1,0 +1,69 @@
+package io.tandem.store;
+
+import io.tandem.model.SyncResult;
+import io.tandem.model.TableState;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** What this database remembers of each peer. It is lost and restored together with the rows. */
+public interface Links {
+  /**
+   * One transfer to the peer.
+   *
+   * @param changeNumber everything up to it was in this transfer or an earlier one
+   * @param covered for which tables that holds, by id, with the terms they were agreed on
+   */
+  record Checkpoint(String id, long changeNumber, Map<Integer, String> covered) {}
+
+  /**
+   * How far the peer has this machine's changes.
+   *
+   * @param offered the latest transfer, while it is unknown whether it arrived
+   */
+  record Sent(@Nullable Checkpoint confirmed, @Nullable Checkpoint offered) {
+    public static final Sent NOTHING = new Sent(null, null);
+  }
+
+  /**
+   * How the latest sync went.
+   *
+   * @param unshared the ids of tables whose changes the peer is not meant to get
+   * @param shapes each table's shape when its content was last known to be equal, by id
+   */
+  record Contact(
+      @Nullable Instant lastSyncAt,
+      SyncResult.@Nullable Status status,
+      @Nullable String error,
+      long heldThere,
+      @Nullable Long clockSkewMs,
+      List<TableState> paused,
+      List<Integer> unshared,
+      Map<Integer, String> shapes) {
+    public static final Contact NONE =
+        new Contact(null, null, null, 0, null, List.of(), List.of(), Map.of());
+  }
+
+  /** The latest comparison of content. */
+  record Check(Instant at, long differing) {}
+
+  /**
+   * All of it.
+   *
+   * @param received the id of the peer's latest checkpoint that was stored here
+   */
+  record Link(Sent sent, @Nullable String received, Contact contact, @Nullable Check check) {}
+
+  Link get(UUID peer);
+
+  void save(UUID peer, Sent sent);
+
+  void save(UUID peer, Contact contact, String direction);
+
+  void save(UUID peer, Check check);
+
+  /** Forgets both directions' progress, so that the next transfer compares everything. */
+  void reset(UUID peer);
+}

@@ -1,0 +1,58 @@
+package io.tandem.store;
+
+/** The application's rows with their versions: reading changes out and taking changes in. */
+public interface Replica {
+  /** Deleting more rows than this, if they are over half of their table, needs the owner's word. */
+  long MASS_DELETE = 1000;
+
+  /**
+   * How much is waiting for a peer.
+   *
+   * @param mostDeletes the most deleted rows in any one table
+   * @param changeNumber how far the count reaches
+   */
+  record Backlog(long rows, long mostDeletes, boolean hasConflicts, long changeNumber) {
+    public boolean isEmpty() {
+      return rows == 0 && !hasConflicts;
+    }
+  }
+
+  /** Turns the change log into row versions. Does nothing while a sync is busy with them. */
+  void foldIfIdle();
+
+  /** Reclaims space and refreshes statistics after much has changed. */
+  void tidy();
+
+  /**
+   * Counts the newer rows that {@link #export} would send. Waits for a running sync only if asked
+   * to.
+   */
+  Backlog backlog(Selection selection, boolean wait);
+
+  /**
+   * Reads rows from one snapshot.
+   *
+   * @return the change number up to which the snapshot is complete
+   */
+  long export(Selection selection, RowSink sink);
+
+  /**
+   * Stores a delivery and tries the held rows again, in one transaction. Fails with a {@code
+   * DECISION} problem, storing nothing, at a mass delete that was not allowed.
+   */
+  Applied apply(Delivery delivery);
+
+  /** What {@link #apply} would do, judged from versions alone. Fails as it does. */
+  Applied preview(Delivery delivery);
+
+  /**
+   * Takes a new writer id if this database has lost writes that left it.
+   *
+   * @param lastSent the highest change number that is known to have left
+   */
+  void noticeRestore(long lastSent);
+
+  Comparison comparison();
+
+  Adoption adoption();
+}

@@ -1,0 +1,25 @@
+package io.tandem.store;
+
+import io.tandem.model.Table;
+import io.tandem.model.TableState;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The tables of a database at one moment.
+ *
+ * @param tables those that sync, parents before children
+ * @param others those that do not, each with its reason
+ */
+public record Schema(List<Table> tables, List<TableState> others) {
+  public Optional<Table> named(String name) {
+    return tables.stream().filter(table -> table.name().equals(name)).findFirst();
+  }
+
+  public Schema skipping(Table table, String reason) {
+    List<TableState> more = new ArrayList<>(others);
+    more.add(new TableState(table.name(), TableState.State.SKIPPED, reason));
+    return new Schema(tables.stream().filter(other -> other.id() != table.id()).toList(), more);
+  }
+}

@@ -1,0 +1,27 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Resolver;
+
+/**
+ * What the steps of one apply transaction share.
+ *
+ * @param careful whether rows are locked before they are looked at, after the application got in
+ *     the way of a first attempt
+ */
+record ApplyContext(
+    Session session,
+    Catalogue catalogue,
+    Stamp stamp,
+    Resolver resolver,
+    long maxRowBytes,
+    boolean careful) {
+
+  RowReader reader(PgTable table) {
+    return new RowReader(session, table, maxRowBytes);
+  }
+
+  /** Leaves writes to this table out of the change log; with 0, logs all as side effects. */
+  String suppressCapture(int tableId) {
+    return "set local %s = '%d'".formatted(CaptureTriggers.APPLYING, tableId);
+  }
+}

@@ -1,0 +1,220 @@
+package io.tandem.store.postgres;
+
+import static java.util.stream.Collectors.joining;
+
+import io.tandem.store.postgres.Relation.Attribute;
+import io.tandem.store.postgres.Relation.Capture;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Puts the capture triggers on a table. They name no column in their definition, since that would
+ * make the application's ALTER COLUMN fail, and their function survives any migration.
+ */
+final class CaptureTriggers {
+  /** While Tandem stores a peer's rows, this setting holds the id of the table it is writing. */
+  static final String APPLYING = "tandem.applying";
+
+  static final String CHANNEL = "tandem_log_grown";
+
+  private static final int TRIGGERS = 4;
+
+  private static final Set<String> PRINTS_ALIKE_EVERYWHERE =
+      Set.of(
+          "smallint",
+          "integer",
+          "bigint",
+          "numeric",
+          "uuid",
+          "text",
+          "character varying",
+          "bpchar");
+
+  private CaptureTriggers() {}
+
+  /** Whether every write since the triggers were made has reached the log. */
+  static boolean areIntact(Relation relation, int tableId) {
+    Capture capture = relation.capture();
+    return capture != null && capture.tableId() == tableId && capture.triggers() == TRIGGERS;
+  }
+
+  static void ensure(Session session, PgTable table) {
+    Capture capture = table.relation().capture();
+    String body = body(table);
+    if (capture == null
+        || !areIntact(table.relation(), table.id())
+        || !capture.body().equals(body)) {
+      session.script(function(table, body));
+    }
+    if (capture == null
+        || !areIntact(table.relation(), table.id())
+        || capture.perStatement() != perStatement(table)) {
+      session.script(drop(table.relation()) + triggers(table));
+    }
+  }
+
+  static String drop(Relation relation) {
+    return relation.capture() == null
+        ? ""
+        : Stream.of("insert", "update", "delete", "truncate")
+            .map(
+                event -> "drop trigger if exists tandem_%s on %s;".formatted(event, relation.sql()))
+            .collect(joining());
+  }
+
+  // Statement triggers are the cheaper in bulk, but miss a write made to a partition directly.
+  private static boolean perStatement(PgTable table) {
+    return !table.relation().partitioned() && !table.relation().inheritance();
+  }
+
+  private static String triggers(PgTable table) {
+    boolean bulk = perStatement(table);
+    // Only a row trigger pairs an old row with its new one, which a change of key needs.
+    return trigger(table, "after", "update", "for each row")
+        + trigger(
+            table, "after", "insert", bulk ? "referencing new table as changed" : "for each row")
+        + trigger(
+            table, "after", "delete", bulk ? "referencing old table as changed" : "for each row")
+        + trigger(table, "before", "truncate", "");
+  }
+
+  private static String trigger(PgTable table, String moment, String event, String level) {
+    return """
+        create trigger tandem_%2$s %1$s %2$s on %3$s %4$s
+          when (pg_catalog.current_setting('%6$s', true) is distinct from '%5$d')
+          execute function tandem.capture_%5$d();
+        """
+            .formatted(moment, event, table.relation().sql(), level, table.id(), APPLYING)
+        + evenAsReplica(table, event);
+  }
+
+  // Bulk loaders switch ordinary triggers off. On PostgreSQL 14 only a superuser may alter a
+  // partition's.
+  private static String evenAsReplica(PgTable table, String event) {
+    return table.relation().partitioned()
+        ? ""
+        : "alter table %s enable always trigger tandem_%s;"
+            .formatted(table.relation().sql(), event);
+  }
+
+  private static String function(PgTable table, String body) {
+    String formats =
+        printsAlike(table)
+            ? ""
+            : """
+              set timezone = 'UTC' set datestyle = 'ISO, YMD' set intervalstyle = 'postgres'
+              set bytea_output = 'hex' set extra_float_digits = 3 set lc_monetary = 'C'
+              """;
+    return """
+        create or replace function tandem.capture_%d() returns trigger language plpgsql
+        security definer set search_path = pg_catalog, pg_temp %s as %s
+        """
+        .formatted(table.id(), formats, Sql.literal(body));
+  }
+
+  private static boolean printsAlike(PgTable table) {
+    return table.key().stream().allMatch(c -> PRINTS_ALIKE_EVERYWHERE.contains(c.baseType()));
+  }
+
+  private static String body(PgTable table) {
+    return """
+        -- fixed formats: %9$s
+        #variable_conflict use_variable
+        declare
+          moment timestamptz := tandem.clock();
+          caused boolean := coalesce(current_setting('%7$s', true), '') <> '';
+          as_expected boolean := %2$s;
+          old_key text[];
+          new_key text[];
+          expression text;
+          logged bigint := 1;
+          compared record;
+        begin
+          if tg_level = 'ROW' then
+            if as_expected then
+              begin
+                if tg_op = 'UPDATE' then
+                  %6$s
+                end if;
+                old_key := %3$s;
+                new_key := %4$s;
+              exception when others then
+                -- A column changed its type under this session's cached plan.
+                as_expected := false;
+              end;
+            end if;
+            if as_expected is not true then
+              expression := tandem.key_expression(%1$d, tg_relid);
+              if expression is null then return null; end if;
+              execute format('select %%s from (select ($1).*) r', expression) into old_key using old;
+              execute format('select %%s from (select ($1).*) r', expression) into new_key using new;
+            end if;
+            if tg_op <> 'DELETE' then
+              insert into tandem.change_log values (%1$d, moment, false, caused, new_key, null);
+            end if;
+            if tg_op = 'DELETE' or (tg_op = 'UPDATE' and old_key <> new_key) then
+              insert into tandem.change_log
+              values (%1$d, moment, true, caused, old_key, case tg_op when 'UPDATE' then new_key end);
+            end if;
+          elsif as_expected and tg_op <> 'TRUNCATE' then
+            insert into tandem.change_log
+            select %1$d, moment, tg_op = 'DELETE', caused, %5$s from changed r;
+            get diagnostics logged = row_count;
+          else
+            expression := tandem.key_expression(%1$d, tg_relid);
+            if expression is null then return null; end if;
+            execute format('insert into tandem.change_log select %1$d, $1, $2, $3, %%s from %%s r',
+              expression, case tg_op when 'TRUNCATE' then '%10$s' || tg_relid::regclass else 'changed' end)
+              using moment, tg_op <> 'INSERT', caused;
+            get diagnostics logged = row_count;
+          end if;
+          -- Wakes the daemon about every 2,000 entries. A transaction that notified cannot be prepared.
+          if logged >= 1000 or (date_part('microseconds', moment)::integer + 1) %% 1999 < logged then
+            if current_setting('max_prepared_transactions') = '0' then
+              perform pg_notify('%8$s', '');
+            end if;
+          end if;
+          return null;
+        end
+        """
+        .formatted(
+            table.id(),
+            keyIsUnchanged(table),
+            table.keyOf("old"),
+            table.keyOf("new"),
+            table.keyOf("r"),
+            returnUnlessChanged(table),
+            APPLYING,
+            CHANNEL,
+            !printsAlike(table),
+            table.relation().partitioned() ? "" : "only ");
+  }
+
+  /** A catalogue-cache lookup for each key column: is that name still at that number? */
+  private static String keyIsUnchanged(PgTable table) {
+    String relation = table.relation().partitioned() ? "pg_partition_root(tg_relid)" : "tg_relid";
+    return table.key().stream()
+        .map(
+            column ->
+                "(pg_identify_object_as_address(1259, %s, %d)).object_names[3] = %s"
+                    .formatted(relation, column.number(), Sql.literal(column.name())))
+        .collect(joining(" and "));
+  }
+
+  /** An update that changes nothing that syncs must not compete with a peer's real edit. */
+  private static String returnUnlessChanged(PgTable table) {
+    List<Attribute> local =
+        table.relation().attributes().stream()
+            .filter(column -> !table.columns().contains(column) && !column.generated())
+            .toList();
+    if (local.isEmpty()) {
+      return "if old *= new then return null; end if;";
+    }
+    return "compared := new; "
+        + local.stream()
+            .map(c -> "compared.%1$s := old.%1$s; ".formatted(c.sql()))
+            .collect(joining())
+        + "if old *= compared then return null; end if;";
+  }
+}

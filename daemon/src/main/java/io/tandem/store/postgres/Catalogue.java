@@ -1,0 +1,99 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Problem;
+import io.tandem.model.Table;
+import io.tandem.model.TableState;
+import io.tandem.store.Schema;
+import io.tandem.store.postgres.Relation.ForeignKey;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The database's tables at one moment: those that sync, in import order, and how all relate. */
+final class Catalogue {
+  /** A foreign key, seen from its parent. */
+  record Child(Relation relation, ForeignKey key, @Nullable PgTable synced) {}
+
+  private final List<List<PgTable>> groups;
+  private final List<PgTable> tables;
+  private final Map<Long, Relation> relations = new LinkedHashMap<>();
+  private final Map<Long, PgTable> byOid = new HashMap<>();
+  private final Map<Integer, PgTable> byId = new HashMap<>();
+  private final Schema schema;
+
+  Catalogue(List<Relation> all, List<PgTable> synced, List<TableState> others) {
+    all.forEach(relation -> relations.put(relation.oid(), relation));
+    synced.forEach(table -> byOid.put(table.relation().oid(), table));
+    synced.forEach(table -> byId.put(table.id(), table));
+    groups = ImportOrder.groups(synced, this::parents);
+    tables = groups.stream().flatMap(List::stream).toList();
+    schema = new Schema(tables.stream().map(PgTable::table).toList(), others);
+  }
+
+  Schema schema() {
+    return schema;
+  }
+
+  /** Parents before children. */
+  List<PgTable> tables() {
+    return tables;
+  }
+
+  /** The same, with tables that refer to each other in one group. */
+  List<List<PgTable>> groups() {
+    return groups;
+  }
+
+  Collection<Relation> relations() {
+    return relations.values();
+  }
+
+  Optional<Relation> relation(long oid) {
+    return Optional.ofNullable(relations.get(oid));
+  }
+
+  Optional<PgTable> synced(long oid) {
+    return Optional.ofNullable(byOid.get(oid));
+  }
+
+  Optional<PgTable> byId(int id) {
+    return Optional.ofNullable(byId.get(id));
+  }
+
+  /** The table that a sync agreed on, provided that no migration has changed it since. */
+  PgTable of(Table table) {
+    return byId(table.id())
+        .filter(found -> found.table().equals(table))
+        .orElseThrow(
+            () ->
+                Problem.failed(
+                    "Table \"%s\" was changed during the sync. Nothing was lost; sync again."
+                        .formatted(table.name())));
+  }
+
+  List<Child> children(Relation parent) {
+    List<Child> children = new ArrayList<>();
+    for (Relation relation : relations.values()) {
+      for (ForeignKey key : relation.foreignKeys()) {
+        if (key.parent() == parent.oid()) {
+          children.add(new Child(relation, key, byOid.get(relation.oid())));
+        }
+      }
+    }
+    return children;
+  }
+
+  private List<PgTable> parents(PgTable table) {
+    Stream<PgTable> declared =
+        table.relation().foreignKeys().stream().flatMap(key -> synced(key.parent()).stream());
+    Stream<PgTable> indirect =
+        table.table().columns().stream().flatMap(column -> byId(column.idsOf()).stream());
+    return Stream.concat(declared, indirect).toList();
+  }
+}

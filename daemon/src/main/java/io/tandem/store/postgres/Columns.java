@@ -1,0 +1,60 @@
+package io.tandem.store.postgres;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A list of things as one array parameter for each column, so that one statement takes them all.
+ */
+final class Columns<T> {
+  private final List<T> items;
+  private final List<String> names = new ArrayList<>();
+  private final List<String> casts = new ArrayList<>();
+  private final List<Object> arrays = new ArrayList<>();
+
+  Columns(List<T> items) {
+    this.items = items;
+  }
+
+  void texts(String name, Function<T, @Nullable String> value) {
+    add(name, "text", new String[items.size()], value);
+  }
+
+  void numbers(String name, Function<T, @Nullable Long> value) {
+    add(name, "bigint", new Long[items.size()], value);
+  }
+
+  void uuids(String name, Function<T, @Nullable UUID> value) {
+    add(name, "uuid", new UUID[items.size()], value);
+  }
+
+  /**
+   * What to select from. In a select list, unnest streams; after FROM, it would copy each array.
+   */
+  String source(String alias) {
+    return "(select "
+        + Sql.each(
+            names.size(),
+            ", ",
+            i -> "unnest($%d::%s[]) as %s".formatted(i + 1, casts.get(i), names.get(i)))
+        + ") "
+        + alias;
+  }
+
+  Object[] parameters() {
+    return arrays.toArray();
+  }
+
+  private <V> void add(
+      String name, String cast, @Nullable V[] array, Function<T, @Nullable V> value) {
+    for (int i = 0; i < array.length; i++) {
+      array[i] = value.apply(items.get(i));
+    }
+    names.add(name);
+    casts.add(cast);
+    arrays.add(array);
+  }
+}

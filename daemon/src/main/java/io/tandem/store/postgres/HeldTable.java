@@ -1,0 +1,129 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.VersionSet;
+import io.vertx.sqlclient.Row;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** The held rows, as an apply sees them: to be tried again, replaced or let go. */
+final class HeldTable {
+  private final Session session;
+  private final long attempt;
+  private final Set<Integer> tables;
+
+  HeldTable(Session session, Stamp stamp) {
+    this.session = session;
+    this.attempt = stamp.changeNumber();
+    this.tables =
+        new HashSet<>(
+            session.list(
+                "select distinct table_id from tandem.held_row", row -> row.getInteger(0)));
+  }
+
+  boolean has(PgTable table) {
+    return tables.contains(table.id());
+  }
+
+  /**
+   * Joins arriving rows to what is held of them. They are stored as held, and so are tried with the
+   * other held rows, in chunks that allow for their size.
+   *
+   * @return the plans of rows that were not held
+   */
+  List<Plan> absorb(PgTable table, List<Plan> plans) {
+    if (!has(table)) {
+      return plans;
+    }
+    Map<UUID, Plan> free = new LinkedHashMap<>();
+    plans.forEach(plan -> free.put(plan.id, plan));
+    each(
+        table,
+        "entity_uuid = any ($2)",
+        free.keySet().toArray(UUID[]::new),
+        held -> {
+          for (Plan plan : held) {
+            Plan arrived = requireNonNull(free.remove(plan.id));
+            // The new copy goes first: it may have the content that the held one lacks.
+            plan.arriving = arrived.arriving.merge(plan.arriving);
+            plan.source = arrived.arriving.containsAll(plan.arriving) ? arrived.source : null;
+          }
+          save(table, held, plan -> "", 0);
+        });
+    return List.copyOf(free.values());
+  }
+
+  void retry(PgTable table, Consumer<List<Plan>> chunks) {
+    if (has(table)) {
+      each(table, "tried <> $2", attempt, chunks);
+    }
+  }
+
+  void hold(PgTable table, List<Plan> plans, Function<Plan, String> reason) {
+    save(table, plans, reason, attempt);
+  }
+
+  void release(PgTable table, List<Plan> plans) {
+    UUID[] ids =
+        plans.stream().filter(plan -> plan.wasHeld).map(plan -> plan.id).toArray(UUID[]::new);
+    if (ids.length > 0) {
+      session.update(
+          "delete from tandem.held_row where entity_uuid = any ($1) and table_id = $2",
+          ids,
+          table.id());
+    }
+  }
+
+  private void save(PgTable table, List<Plan> plans, Function<Plan, String> reason, long tried) {
+    if (plans.isEmpty()) {
+      return;
+    }
+    Columns<Plan> c = new Columns<>(plans);
+    c.uuids("id", plan -> plan.id);
+    c.uuids("source", plan -> plan.source);
+    c.texts("reason", reason::apply);
+    c.texts("versions", plan -> VersionJson.write(table.table(), plan.arriving.versions()));
+    session.update(
+        """
+        insert into tandem.held_row (table_id, entity_uuid, source, since, tried, reason, versions)
+        select %d, id, source, now(), %d, reason, versions from %s
+        on conflict (entity_uuid, table_id) do update set source = excluded.source,
+          tried = excluded.tried, reason = excluded.reason, versions = excluded.versions
+        """
+            .formatted(table.id(), tried, c.source("s")),
+        c.parameters());
+  }
+
+  private void each(
+      PgTable table, String condition, Object parameter, Consumer<List<Plan>> chunks) {
+    String select =
+        """
+        select id as place, 500 + 2::bigint * octet_length(versions) as size, entity_uuid, source, versions
+        from tandem.held_row where table_id = %d and id > $1 and %s order by id
+        """
+            .formatted(table.id(), condition);
+    for (long after = 0; ; ) {
+      List<Plan> chunk = new ArrayList<>();
+      for (Row row : session.query(Chunks.leading(select, Chunks.MOST_ROWS), after, parameter)) {
+        VersionSet versions =
+            new VersionSet(VersionJson.read(table.table(), row.getString("versions")));
+        Plan plan = new Plan(row.getUUID("entity_uuid"), versions, row.getUUID("source"));
+        plan.wasHeld = true;
+        chunk.add(plan);
+        after = row.getLong("place");
+      }
+      if (chunk.isEmpty()) {
+        return;
+      }
+      chunks.accept(chunk);
+    }
+  }
+}

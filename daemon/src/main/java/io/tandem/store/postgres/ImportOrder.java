@@ -1,0 +1,62 @@
+package io.tandem.store.postgres;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+
+/** Orders tables so that parents come first, by Tarjan's strongly connected components. */
+final class ImportOrder {
+  private final Function<PgTable, List<PgTable>> parents;
+  private final Map<Integer, Integer> visitedAt = new HashMap<>();
+  private final Deque<PgTable> open = new ArrayDeque<>();
+  private final List<List<PgTable>> groups = new ArrayList<>();
+
+  private ImportOrder(Function<PgTable, List<PgTable>> parents) {
+    this.parents = parents;
+  }
+
+  /** Each group is one table, or the tables of a cycle. */
+  static List<List<PgTable>> groups(
+      List<PgTable> tables, Function<PgTable, List<PgTable>> parents) {
+    ImportOrder order = new ImportOrder(parents);
+    tables.forEach(order::visit);
+    return List.copyOf(order.groups);
+  }
+
+  /** Returns the earliest visit, among tables still open, that this one leads to. */
+  private int visit(PgTable table) {
+    Integer earlier = visitedAt.get(table.id());
+    if (earlier != null) {
+      return earlier;
+    }
+    int own = visitedAt.size();
+    visitedAt.put(table.id(), own);
+    open.push(table);
+
+    int earliest = own;
+    for (PgTable parent : parents.apply(table)) {
+      earliest = Math.min(earliest, visit(parent));
+    }
+    if (earliest == own) {
+      closeGroup(table);
+    }
+    return earliest;
+  }
+
+  private void closeGroup(PgTable first) {
+    List<PgTable> group = new ArrayList<>();
+    PgTable member;
+    do {
+      member = open.pop();
+      visitedAt.put(member.id(), Integer.MAX_VALUE);
+      group.add(member);
+    } while (member.id() != first.id());
+    group.sort(Comparator.comparing(PgTable::name));
+    groups.add(List.copyOf(group));
+  }
+}

@@ -1,0 +1,196 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Cells;
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.model.Uuids;
+import io.tandem.store.postgres.Plan.Write;
+import io.tandem.store.postgres.Relation.Attribute;
+import io.vertx.sqlclient.Row;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Turns cells as they travel into cells for this database: its own ids, and its defaults. */
+final class Localizer {
+  private final ApplyContext context;
+  private final Session session;
+  private final PgTable table;
+  private final Pending pending;
+  private final Sequences sequences;
+
+  Localizer(ApplyContext context, PgTable table, Pending pending, Sequences sequences) {
+    this.context = context;
+    this.session = context.session();
+    this.table = table;
+    this.pending = pending;
+    this.sequences = sequences;
+  }
+
+  /** Gives each new row the id that it has on its own machine, or a free one if that is taken. */
+  int assignIds(List<Plan> plans) {
+    sequences.passArrivals(session, table, plans);
+    if (!table.table().hasLocalId()) {
+      return 0;
+    }
+    List<Plan> fresh = new ArrayList<>();
+    for (Plan plan : plans) {
+      if (plan.localId == null && plan.stored != null) {
+        plan.localId = plan.stored.localId();
+      }
+      boolean keepsId = plan.movedFrom != null && table.kind() != Kind.SEQUENCE;
+      if (plan.write == Write.INSERT && !keepsId) {
+        plan.localId = plan.localId != null ? plan.localId : arrivingId(plan);
+        fresh.add(plan);
+      }
+    }
+
+    Set<Long> claimed = new HashSet<>();
+    int renumbered = 0;
+    for (boolean first = true; !fresh.isEmpty(); first = false) {
+      if (!first) {
+        Iterator<Long> drawn = sequences.draw(session, table, fresh.size()).iterator();
+        fresh.forEach(plan -> plan.localId = drawn.next());
+      }
+      claimed.addAll(taken(fresh));
+      fresh.removeIf(plan -> plan.localId != null && claimed.add(plan.localId));
+      renumbered += first ? (int) fresh.stream().filter(plan -> plan.localId != null).count() : 0;
+    }
+    return renumbered;
+  }
+
+  /**
+   * Sets each plan's local cells, unless it refers to a row that is not known here.
+   *
+   * @return the name of a missing parent's table, for each such plan
+   */
+  Map<Plan, String> localize(List<Plan> plans) {
+    int count = table.columns().size();
+    List<Map<String, Long>> ids = new ArrayList<>();
+    for (int column = 0; column < count; column++) {
+      ids.add(table.table().columns().get(column).isReference() ? localIds(plans, column) : null);
+    }
+
+    Map<Plan, String> orphans = new HashMap<>();
+    int uuidColumn =
+        table.kind() == Kind.UUID_COLUMN ? table.columns().indexOf(table.key().get(0)) : -1;
+    for (Plan plan : plans) {
+      Cells sent = cellsOf(plan);
+      @Nullable String[] values = new String[count];
+      for (int column = 0; column < count; column++) {
+        String value = sent.get(column);
+        if (column == table.table().localId()) {
+          value = String.valueOf(plan.localId);
+        } else if (column == uuidColumn) {
+          value = plan.id.toString();
+        } else if (value != null && ids.get(column) != null) {
+          Long id = ids.get(column).get(value);
+          if (id == null) {
+            orphans.put(plan, parentName(column));
+          }
+          value = String.valueOf(id);
+        }
+        values[column] = value;
+      }
+      plan.local = orphans.containsKey(plan) ? null : Cells.of(values);
+    }
+    fillDefaults(plans, uuidColumn);
+    return orphans;
+  }
+
+  private static Cells cellsOf(Plan plan) {
+    return requireNonNull(plan.decision().winner().cells());
+  }
+
+  private @Nullable Long arrivingId(Plan plan) {
+    return Sequences.parse(cellsOf(plan).get(table.table().localId()));
+  }
+
+  private List<Long> taken(List<Plan> plans) {
+    Long[] wanted = plans.stream().map(plan -> plan.localId).toArray(Long[]::new);
+    String sql =
+        "select r.%1$s::bigint from %2$s r where r.%1$s = any ($1::bigint[])"
+            .formatted(table.localIdColumn().sql(), table.relation().rows());
+    if (pending.exists()) {
+      sql +=
+          " union all select local_id from %s where local_id = any ($1) and table_id = %d and op = 'I'"
+              .formatted(Pending.TABLE, table.id());
+    }
+    return session.list(sql, row -> row.getLong(0), (Object) wanted);
+  }
+
+  /** The local id of each row that this column refers to, by its identity. */
+  private Map<String, Long> localIds(List<Plan> plans, int column) {
+    int parentId = table.table().columns().get(column).idsOf();
+    UUID[] parents =
+        plans.stream()
+            .map(plan -> cellsOf(plan).get(column))
+            .distinct()
+            .flatMap(text -> Uuids.parse(text).stream())
+            .toArray(UUID[]::new);
+    // A row whose identity changed kept its id, unless the id is the identity.
+    boolean keepsId = context.catalogue().byId(parentId).orElseThrow().kind() != Kind.SEQUENCE;
+    String sql =
+        "select id, local_id from tandem.row_version where id = any ($1) and table_id = %d and (%s)"
+            .formatted(
+                parentId, keepsId ? "liveness <> 2 or moved_to is not null" : "liveness <> 2");
+    if (pending.exists()) {
+      sql +=
+          " union all select id, local_id from %s where id = any ($1) and table_id = %d and op in ('I', 'U')"
+              .formatted(Pending.TABLE, parentId);
+    }
+    Map<String, Long> ids = new HashMap<>();
+    for (Row row : session.query(sql, (Object) parents)) {
+      ids.put(row.getUUID(0).toString(), row.getLong(1));
+    }
+    if (parentId == table.id()) {
+      plans.forEach(plan -> ids.put(plan.id.toString(), requireNonNull(plan.localId)));
+    }
+    return ids;
+  }
+
+  private String parentName(int column) {
+    return context
+        .catalogue()
+        .byId(table.table().columns().get(column).idsOf())
+        .orElseThrow()
+        .name();
+  }
+
+  // Asking for the defaults, rather than leaving columns out, lets every row share one statement.
+  private void fillDefaults(List<Plan> plans, int uuidColumn) {
+    List<Plan> partial =
+        plans.stream().filter(plan -> plan.local != null && !cellsOf(plan).isComplete()).toList();
+    for (int column = 0; column < table.columns().size() && !partial.isEmpty(); column++) {
+      int at = column;
+      Attribute attribute = table.columns().get(column);
+      String value =
+          attribute.defaultValue() != null
+              ? attribute.defaultValue()
+              : attribute.sequence() != null
+                  ? "nextval(" + Sql.literal(attribute.sequence()) + ")"
+                  : null;
+      List<Plan> lacking = partial.stream().filter(plan -> cellsOf(plan).isAbsent(at)).toList();
+      if (value != null
+          && !lacking.isEmpty()
+          && at != uuidColumn
+          && at != table.table().localId()) {
+        Iterator<Row> defaults =
+            session
+                .query(
+                    "select (%s)::%s::text from generate_series(1, %d)"
+                        .formatted(value, attribute.type(), lacking.size()))
+                .iterator();
+        lacking.forEach(
+            plan -> plan.local = requireNonNull(plan.local).with(at, defaults.next().getString(0)));
+      }
+    }
+  }
+}

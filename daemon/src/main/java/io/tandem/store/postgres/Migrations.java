@@ -1,0 +1,82 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Problem;
+import io.vertx.sqlclient.Row;
+import java.util.List;
+
+/** Creates the schema {@code tandem}, or brings it up to this release's format. */
+final class Migrations {
+  /** Each file takes the schema one format further. A released file is never edited. */
+  private static final List<String> FILES = List.of("001-bookkeeping.sql");
+
+  private static final int OLDEST_SERVER = 140000;
+
+  private Migrations() {}
+
+  static void run(Session session) {
+    checkServer(session);
+    int format = format(session);
+    if (format > FILES.size()) {
+      throw Problem.failed(
+          ("The schema \"tandem\" in this database has format %d, but this release knows only up"
+                  + " to %d. Nothing was changed. Upgrade Tandem.")
+              .formatted(format, FILES.size()));
+    }
+    if (format < FILES.size()) {
+      session.transaction("begin", () -> migrate(session, format));
+    }
+  }
+
+  private static void migrate(Session session, int from) {
+    if (from == 0 && !hasSchema(session)) {
+      session.script("create schema tandem");
+    }
+    FILES.subList(from, FILES.size()).forEach(file -> session.script(Sql.file("tandem/" + file)));
+    // A function, not a row: a schema-only dump then still says which format it has.
+    session.script(
+        "create or replace function tandem.format() returns integer language sql as 'select %d'"
+            .formatted(FILES.size()));
+  }
+
+  private static int format(Session session) {
+    return session.exists("select where to_regprocedure('tandem.format()') is not null")
+        ? (int) session.number("select tandem.format()")
+        : 0;
+  }
+
+  private static boolean hasSchema(Session session) {
+    return session.exists("select from pg_namespace where nspname = 'tandem'");
+  }
+
+  private static void checkServer(Session session) {
+    Row server =
+        session.one(
+            """
+            select current_setting('server_version_num')::int, pg_is_in_recovery(),
+              quote_ident(current_user), quote_ident(current_database()),
+              coalesce((select has_schema_privilege(oid, 'create') from pg_namespace
+                        where nspname = 'tandem'),
+                       has_database_privilege(current_database(), 'create'))
+                and has_database_privilege(current_database(), 'temporary'),
+              (select quote_ident(pg_get_userbyid(nspowner)) from pg_namespace
+               where nspname = 'tandem' and not pg_has_role(nspowner, 'usage'))
+            """);
+    if (server.getInteger(0) < OLDEST_SERVER) {
+      throw Problem.failed("Tandem needs PostgreSQL 14 or newer. Upgrade the database server.");
+    }
+    if (server.getBoolean(1)) {
+      throw Problem.failed("The database is a read-only standby. Point Tandem at the primary.");
+    }
+    if (server.getString(5) != null) {
+      throw Problem.failed(
+          "The schema \"tandem\" belongs to the role %s, not to %s. Connect Tandem as that role."
+              .formatted(server.getString(5), server.getString(2)));
+    }
+    if (!server.getBoolean(4)) {
+      throw Problem.failed(
+          ("The role %1$s lacks the right to create Tandem's own tables in the database %2$s. As"
+                  + " the database's owner, run: GRANT CREATE, TEMPORARY ON DATABASE %2$s TO %1$s;")
+              .formatted(server.getString(2), server.getString(3)));
+    }
+  }
+}

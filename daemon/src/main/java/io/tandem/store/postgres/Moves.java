@@ -1,0 +1,56 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.store.postgres.Plan.Write;
+import io.vertx.sqlclient.Row;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+
+/**
+ * A change of key arrives as a tombstone that names the new row. Storing the two as one update
+ * keeps the row's local columns and its children in tables that do not sync.
+ */
+final class Moves {
+  private static final int LONGEST_CHAIN = 50;
+
+  private Moves() {}
+
+  /** Points each pending tombstone at the end of its chain, for a key that changed twice. */
+  static void followChains(ApplyContext context, PgTable table) {
+    String step =
+        """
+        update %s p set moved_to = v.moved_to from tandem.row_version v
+        where p.table_id = %2$d and v.table_id = %2$d and v.id = p.moved_to
+          and v.moved_to is not null and v.change_number = %3$d
+        """
+            .formatted(Pending.TABLE, table.id(), context.stamp().changeNumber());
+    for (int length = 0; length < LONGEST_CHAIN; length++) {
+      if (context.session().update(step) == 0) {
+        return;
+      }
+    }
+  }
+
+  /** Tells each new row that is really an old one where that is stored. */
+  static void pair(Session session, PgTable table, List<Plan> plans) {
+    if (table.key().stream().anyMatch(Relation.Attribute::always)) {
+      return;
+    }
+    Map<UUID, Plan> inserts = new HashMap<>();
+    plans.stream()
+        .filter(plan -> plan.write == Write.INSERT)
+        .forEach(plan -> inserts.put(plan.id, plan));
+    String sql =
+        "select moved_to, old_key::text, local_id from %s where moved_to = any ($1) and table_id = %d and not done"
+            .formatted(Pending.TABLE, table.id());
+    for (Row old : session.query(sql, (Object) inserts.keySet().toArray(UUID[]::new))) {
+      Plan plan = requireNonNull(inserts.get(old.getUUID(0)));
+      plan.movedFrom = old.getString(1);
+      plan.localId = table.kind() == Kind.SEQUENCE ? null : old.getLong(2);
+    }
+  }
+}

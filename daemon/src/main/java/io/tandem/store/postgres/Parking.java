@@ -1,0 +1,120 @@
+package io.tandem.store.postgres;
+
+import io.tandem.store.postgres.Relation.Attribute;
+import io.tandem.store.postgres.Relation.Unique;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gets rows that are about to be updated out of each other's way, as when two swap a unique value.
+ * It touches nothing that another row refers to, so no cascade fires. The caller undoes it unless
+ * every parked row then gets its real values.
+ */
+final class Parking {
+  private static final int WAYS = 3;
+
+  private final Session session;
+  private final Catalogue catalogue;
+
+  Parking(ApplyContext context) {
+    this.session = context.session();
+    this.catalogue = context.catalogue();
+  }
+
+  void park(Batch batch) {
+    for (PgTable table : batch.tables()) {
+      String rows = batch.has("p", table, "U");
+      if (session.exists(
+          "select from %s p where %s and clash"
+              .formatted(Pending.TABLE, batch.has("p", table, "IU")))) {
+        session.update("update %s p set parked = true where %s".formatted(Pending.TABLE, rows));
+        if (canBeInsertedAgain(table)) {
+          var unused = session.attempt(() -> takeOut(table, rows));
+        } else {
+          table.relation().uniques().forEach(index -> moveAside(table, index, rows));
+        }
+      }
+    }
+  }
+
+  private boolean canBeInsertedAgain(PgTable table) {
+    return catalogue.children(table.relation()).isEmpty()
+        && table.relation().attributes().stream()
+            .allMatch(a -> a.generated() || table.columns().contains(a));
+  }
+
+  private void takeOut(PgTable table, String rows) {
+    session.update(
+        "delete from %s r using %s p where %s and %s"
+            .formatted(
+                table.relation().rows(), Pending.TABLE, rows, table.hasKey("r", "p.old_key")));
+    session.update("update %s p set op = 'I' where %s".formatted(Pending.TABLE, rows));
+  }
+
+  // A check constraint may refuse one spare value and take another.
+  private void moveAside(PgTable table, Unique index, String rows) {
+    for (int way = 0; way < WAYS; way++) {
+      for (String name : index.columns()) {
+        Attribute column = table.relation().attribute(name);
+        String spare = isFree(table, column) ? spareValue(table, column, way) : null;
+        if (spare != null && session.attempt(() -> set(table, column, spare, rows)) == null) {
+          return;
+        }
+      }
+    }
+  }
+
+  private void set(PgTable table, Attribute column, String value, String rows) {
+    session.update(
+        """
+        update %s r set %s = %s
+        from (select old_key, row_number() over () as n from %s p where %s) p where %s
+        """
+            .formatted(
+                table.relation().rows(),
+                column.sql(),
+                value,
+                Pending.TABLE,
+                rows,
+                table.hasKey("r", "p.old_key")));
+  }
+
+  private boolean isFree(PgTable table, Attribute column) {
+    return table.columns().contains(column)
+        && !table.key().contains(column)
+        && table.columns().indexOf(column) != table.table().localId()
+        && !column.generated()
+        && !column.always()
+        && catalogue.children(table.relation()).stream()
+            .noneMatch(child -> child.key().parentColumns().contains(column.name()));
+  }
+
+  private static @Nullable String spareValue(PgTable table, Attribute column, int way) {
+    if (way == 0 || table.relation().isInForeignKey(column.name())) {
+      return way == 0 && !column.notNull() ? "null" : null;
+    }
+    // Beyond both what the table holds and what is about to be written.
+    String edge =
+        "(select %s(value) from (select %s from %s r union all select %s from %s p where table_id = %d) v (value))"
+            .formatted(
+                way == 1 ? "max" : "min",
+                column.of("r"),
+                table.relation().rows(),
+                column.fromText("p.cells[" + (table.columns().indexOf(column) + 1) + "]"),
+                Pending.TABLE,
+                table.id());
+    String beyond = edge + (way == 1 ? " + p.n" : " - p.n");
+    String random = "md5(gen_random_uuid()::text)";
+    return switch (column.category()) {
+      case 'N' -> beyond;
+      case 'D' ->
+          beyond + (column.isTime() ? " * interval '1 day'" : " * interval '1 microsecond'");
+      case 'B' -> way == 1 ? "false" : "true";
+      case 'S' ->
+          way == 1
+              ? "left(%s, %d)".formatted(random, column.maxLength() > 0 ? column.maxLength() : 32)
+              : "left(%s, 8) || r.%s".formatted(random, column.sql());
+      case 'R' -> "'empty'";
+      default -> column.isUuid() ? "gen_random_uuid()" : null;
+    };
+  }
+}

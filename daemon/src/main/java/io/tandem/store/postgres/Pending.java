@@ -1,0 +1,192 @@
+package io.tandem.store.postgres;
+
+import io.tandem.json.Json;
+import io.tandem.model.Cells;
+import io.tandem.model.Table;
+import io.tandem.model.VersionSet;
+import io.tandem.store.postgres.Plan.Write;
+import io.vertx.sqlclient.Row;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows that could not go straight in. They wait in a temporary table, so that any number of
+ * them can be worked on together.
+ */
+final class Pending {
+  static final String TABLE = "pg_temp.tandem_pending";
+
+  /** A row read back, with what became of it. */
+  record Outcome(long place, Plan plan, boolean done, boolean undone, @Nullable String reason) {}
+
+  private record Saved(
+      List<VersionJson> arriving,
+      @Nullable UUID source,
+      boolean wasHeld,
+      List<VersionJson> stored,
+      @Nullable VersionJson winner,
+      @Nullable Long storedId,
+      @Nullable String storedKey,
+      @Nullable String obstacle) {}
+
+  private final Session session;
+  private final Set<Integer> tables = new HashSet<>();
+  private final Set<Integer> withMoves = new HashSet<>();
+
+  Pending(Session session) {
+    this.session = session;
+  }
+
+  boolean exists() {
+    return !tables.isEmpty();
+  }
+
+  boolean has(PgTable table) {
+    return tables.contains(table.id());
+  }
+
+  boolean hasMoves(PgTable table) {
+    return withMoves.contains(table.id());
+  }
+
+  void add(PgTable table, List<Plan> plans) {
+    if (plans.isEmpty()) {
+      return;
+    }
+    if (tables.isEmpty()) {
+      session.script(Sql.file("queries/pending.sql"));
+    }
+    tables.add(table.id());
+    if (plans.stream().anyMatch(plan -> movedTo(plan) != null)) {
+      withMoves.add(table.id());
+    }
+    Columns<Plan> c = new Columns<>(plans);
+    c.uuids("id", plan -> plan.id);
+    c.texts("op", plan -> (plan.movedFrom != null ? Write.UPDATE : plan.write).letter);
+    c.texts("moved_from", plan -> plan.movedFrom);
+    c.uuids("moved_to", Pending::movedTo);
+    c.numbers(
+        "local_id",
+        plan -> plan.localId != null || plan.stored == null ? plan.localId : plan.stored.localId());
+    c.texts("old_key", plan -> plan.storedKey(table));
+    c.texts("new_key", plan -> plan.newKey(table));
+    c.texts("cells", Pending::cellsText);
+    c.texts("reason", plan -> plan.obstacle);
+    c.texts("plan", plan -> save(table.table(), plan));
+    session.update(
+        """
+        insert into %s (table_id, id, op, moved, moved_to, local_id, old_key, new_key, cells, reason,
+          hopeless, size, plan)
+        select %d, id, op, moved_from is not null, moved_to, local_id, old_key::text[],
+          new_key::text[], cells::text[], reason, reason is not null, 500 + 3 * octet_length(plan), plan
+        from %s
+        """
+            .formatted(TABLE, table.id(), c.source("s")),
+        c.parameters());
+  }
+
+  /** Stores the cells of rows whose parents were unknown before, or why they still are. */
+  void relocalized(PgTable table, List<Plan> plans, Map<Plan, String> orphans) {
+    Columns<Plan> c = new Columns<>(plans);
+    c.uuids("id", plan -> plan.id);
+    c.texts("new_key", plan -> plan.newKey(table));
+    c.texts("cells", Pending::cellsText);
+    c.texts(
+        "reason",
+        plan -> orphans.containsKey(plan) ? Reasons.missingParent(orphans.get(plan)) : null);
+    session.update(
+        """
+        update %s p set new_key = s.new_key::text[], cells = s.cells::text[], reason = s.reason,
+          hopeless = s.reason is not null
+        from %s where p.id = s.id and p.table_id = %d
+        """
+            .formatted(TABLE, c.source("s"), table.id()),
+        c.parameters());
+  }
+
+  /** Reads back the table's rows that meet a condition, in chunks, decided afresh. */
+  void each(PgTable table, Planner planner, String condition, Consumer<List<Outcome>> chunks) {
+    String select =
+        """
+        select place, size, id, local_id, done, undone, reason, plan,
+          case when done and op <> 'D' then new_key end as new_key
+        from %s where table_id = %d and place > $1 and %s order by place
+        """
+            .formatted(TABLE, table.id(), condition);
+    for (long after = 0; has(table); ) {
+      List<Outcome> chunk =
+          session.list(
+              Chunks.leading(select, Chunks.MOST_ROWS), row -> load(table, planner, row), after);
+      if (chunk.isEmpty()) {
+        return;
+      }
+      after = chunk.get(chunk.size() - 1).place();
+      chunks.accept(chunk);
+    }
+  }
+
+  private static @Nullable UUID movedTo(Plan plan) {
+    return plan.write == Write.DELETE ? plan.decision().winner().movedTo() : null;
+  }
+
+  private static @Nullable String cellsText(Plan plan) {
+    Cells cells = plan.local;
+    if (cells == null) {
+      return null;
+    }
+    List<@Nullable String> values = new ArrayList<>();
+    IntStream.range(0, cells.size()).forEach(column -> values.add(cells.get(column)));
+    return Sql.arrayText(values);
+  }
+
+  private static String save(Table table, Plan plan) {
+    StoredRow stored = plan.stored;
+    return Json.write(
+        new Saved(
+            plan.arriving.versions().stream().map(v -> VersionJson.of(table, v)).toList(),
+            plan.source,
+            plan.wasHeld,
+            plan.storedSet().versions().stream().map(v -> VersionJson.of(table, v)).toList(),
+            stored == null ? null : VersionJson.of(table, stored.winner()),
+            stored == null ? null : stored.localId(),
+            stored == null ? null : stored.key(),
+            plan.obstacle));
+  }
+
+  private static Outcome load(PgTable table, Planner planner, Row row) {
+    Saved saved = Json.read(row.getString("plan"), Saved.class);
+    Function<List<VersionJson>, VersionSet> set =
+        versions -> new VersionSet(versions.stream().map(v -> v.toVersion(table.table())).toList());
+    Plan plan = new Plan(row.getUUID("id"), set.apply(saved.arriving()), saved.source());
+    plan.wasHeld = saved.wasHeld();
+    plan.obstacle = saved.obstacle();
+    plan.localId = row.getLong("local_id");
+    VersionJson winner = saved.winner();
+    if (winner != null) {
+      plan.stored =
+          new StoredRow(
+              set.apply(saved.stored()),
+              winner.toVersion(table.table()),
+              saved.storedId(),
+              saved.storedKey());
+    }
+    String[] written = row.getArrayOfStrings("new_key");
+    plan.writtenKey = written == null ? null : Sql.arrayText(Arrays.asList(written));
+    planner.decide(plan);
+    return new Outcome(
+        row.getLong("place"),
+        plan,
+        row.getBoolean("done"),
+        row.getBoolean("undone"),
+        row.getString("reason"));
+  }
+}

@@ -1,0 +1,152 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.model.Table;
+import io.tandem.store.Adoption;
+import io.vertx.sqlclient.Row;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Matches this database's rows with another's by their sequence keys. */
+final class PgAdoption implements Adoption {
+  private static final String MATCHES = "pg_temp.tandem_match";
+
+  private final Database database;
+  private final PgReplica replica;
+
+  PgAdoption(Database database, PgReplica replica) {
+    this.database = database;
+    this.replica = replica;
+  }
+
+  @Override
+  public List<Existing> existingAfter(Table shape, long localId, int limit) {
+    return database.exclusively(
+        session ->
+            session.list(
+                existing(replica.fold(session).of(shape))
+                    + " and v.local_id > $1 order by 1 limit "
+                    + limit,
+                row -> new Existing(row.getLong(0), row.getUUID(1), row.getLong(2)),
+                localId));
+  }
+
+  @Override
+  public Map<String, Long> adopt(Source theirs, Ambiguous choice, boolean mayRename) {
+    return database.exclusively(
+        session ->
+            replica.onFoldedSnapshot(
+                session,
+                catalogue -> {
+                  session.script(
+                      "create temporary table tandem_match (table_id integer, local_id bigint, mine uuid,"
+                          + " theirs uuid, same boolean) on commit drop");
+                  List<PgTable> tables =
+                      catalogue.tables().stream()
+                          .filter(table -> table.kind() == Kind.SEQUENCE)
+                          .toList();
+                  tables.forEach(table -> match(session, table, theirs));
+                  Map<String, Long> ambiguous = countAmbiguous(session, catalogue);
+                  if (mayRename && (ambiguous.isEmpty() || choice != Ambiguous.REFUSE)) {
+                    if (choice != Ambiguous.SAME_ROW) {
+                      separateChildren(session, tables);
+                    }
+                    rename(session, catalogue, choice == Ambiguous.SAME_ROW ? "true" : "same");
+                  }
+                  return ambiguous;
+                }));
+  }
+
+  // Plain values, not identities: those are what is being found out.
+  private static String existing(PgTable table) {
+    return """
+        select v.local_id, v.id, tandem.short_digest(row(%s)::text) as content
+        from tandem.row_version v join %s r on %s where v.table_id = %d and v.liveness <> 2
+        """
+        .formatted(
+            Sql.list(table.columns(), column -> "r." + column.sql()),
+            table.relation().rows(),
+            table.isRowOf("r", "v"),
+            table.id());
+  }
+
+  private static void match(Session session, PgTable table, Source theirs) {
+    if (!session.exists("select from " + table.relation().rows())) {
+      return;
+    }
+    List<Existing> page = theirs.after(table.table(), Long.MIN_VALUE);
+    for (;
+        !page.isEmpty();
+        page = theirs.after(table.table(), page.get(page.size() - 1).localId())) {
+      Columns<Existing> c = new Columns<>(page);
+      c.numbers("local_id", Existing::localId);
+      c.uuids("id", Existing::id);
+      c.numbers("content", Existing::content);
+      // A row whose identity is known here shares its history with ours, and needs no matching.
+      session.update(
+          """
+          insert into %s select %d, local_id, mine.id, s.id, mine.content = s.content
+          from %s join (%s) mine using (local_id)
+          where not exists (select from tandem.row_version k where k.id = s.id and k.table_id = %2$d)
+          """
+              .formatted(MATCHES, table.id(), c.source("s"), existing(table)),
+          c.parameters());
+    }
+  }
+
+  private static Map<String, Long> countAmbiguous(Session session, Catalogue catalogue) {
+    session.script("analyze " + MATCHES);
+    Map<String, Long> ambiguous = new TreeMap<>();
+    for (Row row :
+        session.query("select table_id, count(*) from " + MATCHES + " where not same group by 1")) {
+      ambiguous.put(catalogue.byId(row.getInteger(0)).orElseThrow().name(), row.getLong(1));
+    }
+    return ambiguous;
+  }
+
+  /** Rows that look alike are not the same row if their parents are not. */
+  private static void separateChildren(Session session, List<PgTable> tables) {
+    for (int changed = 1; changed > 0; ) {
+      changed = 0;
+      for (PgTable table : tables) {
+        for (int column = 0; column < table.columns().size(); column++) {
+          int parent = table.table().columns().get(column).idsOf();
+          changed +=
+              parent == 0
+                  ? 0
+                  : session.update(
+                      """
+                      update %1$s m set same = false from %2$s r, %1$s p
+                      where m.same and m.table_id = %3$d and m.local_id = %4$s
+                        and not p.same and p.table_id = %5$d and p.local_id = r.%6$s
+                      """
+                          .formatted(
+                              MATCHES,
+                              table.relation().rows(),
+                              table.id(),
+                              table.localIdOf("r"),
+                              parent,
+                              table.columns().get(column).sql()));
+        }
+      }
+    }
+  }
+
+  private static void rename(Session session, Catalogue catalogue, String which) {
+    int renamed =
+        session.update(
+            "update tandem.row_version v set id = m.theirs from %s m where v.id = m.mine and v.table_id = m.table_id and %s"
+                .formatted(MATCHES, which));
+    for (PgTable table : catalogue.tables()) {
+      if (renamed > 0 && table.hasReferencesInKey()) {
+        session.update(
+            """
+            update tandem.row_version v set id = %1$s where v.table_id = %2$d and v.liveness <> 2
+              and not exists (select from tandem.row_version k where k.id = %1$s and k.table_id = %2$d)
+            """
+                .formatted(table.identityOfKey("v.key"), table.id()));
+      }
+    }
+  }
+}

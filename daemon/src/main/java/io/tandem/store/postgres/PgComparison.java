@@ -1,0 +1,160 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Buckets;
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.model.Table;
+import io.tandem.store.Comparison;
+import io.tandem.store.RowDigest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.BiFunction;
+
+/** Computes digests inside the database, so that no row has to leave it. */
+final class PgComparison implements Comparison {
+  private static final String VERSIONS = "coalesce(v.set_digest, v.writer # v.counter)";
+
+  private final Database database;
+  private final PgReplica replica;
+  private final Folder folder;
+  private final Duration gracePeriod;
+
+  PgComparison(Database database, PgReplica replica, Folder folder, Duration gracePeriod) {
+    this.database = database;
+    this.replica = replica;
+    this.folder = folder;
+    this.gracePeriod = gracePeriod;
+  }
+
+  @Override
+  public Map<Integer, Long> sizes() {
+    Map<Integer, Long> sizes = new HashMap<>();
+    database
+        .with(
+            session ->
+                session.query("select table_id, count(*) from tandem.row_version group by 1"))
+        .forEach(row -> sizes.put(row.getInteger(0), row.getLong(1)));
+    return sizes;
+  }
+
+  @Override
+  public List<Long> versionDigests(Table table, int buckets) {
+    String rows =
+        "select id, %s as digest from tandem.row_version v where table_id = %d"
+            .formatted(VERSIONS, table.id());
+    return database.with(session -> digests(session, rows, buckets));
+  }
+
+  @Override
+  public List<Long> contentDigests(Table shape, int buckets) {
+    return onTable(
+        shape,
+        (session, table) ->
+            digests(
+                session,
+                "select id, content as digest from (%s) a".formatted(actualRows(table, "true")),
+                buckets));
+  }
+
+  @Override
+  public List<RowDigest> rowDigests(Table shape, Buckets buckets) {
+    String chosen = "tandem.bucket(%%s, %d) = any ($1)".formatted(buckets.count());
+    return onTable(
+        shape,
+        (session, table) ->
+            session.list(
+                """
+                select id, coalesce(a.content, 0), coalesce(v.digest, 0), left(array_to_string(a.key, ', '), 80)
+                from (%s) a full join (select id, %s as digest from tandem.row_version v
+                                       where table_id = %d and %s) v using (id)
+                """
+                    .formatted(
+                        actualRows(table, chosen.formatted(identity(table))),
+                        VERSIONS,
+                        table.id(),
+                        chosen.formatted("id")),
+                row ->
+                    new RowDigest(row.getUUID(0), row.getLong(1), row.getLong(2), row.getString(3)),
+                (Object) buckets.chosen().toArray(Integer[]::new)));
+  }
+
+  @Override
+  public void reassert(Table shape, List<UUID> rows, boolean asLatest) {
+    onTable(
+        shape,
+        (session, table) -> {
+          Stamp stamp = folder.nextStamp(session);
+          String time =
+              asLatest
+                  ? "greatest(%d, v.written_at + %d)"
+                      .formatted(stamp.changeNumber(), gracePeriod.toNanos() / 1000 + 1)
+                  : "coalesce(v.written_at, 0)";
+          String edits =
+              """
+              with edits as (
+                select id, a.key, %d as counter, %s as written_at, a.local_id,
+                  coalesce(a.liveness, 2) as liveness, null::uuid as moved_to
+                from unnest($1::uuid[]) w (id) full join (%s) a using (id)
+                left join (select * from tandem.row_version where table_id = %d) v using (id))
+              """
+                  .formatted(
+                      stamp.changeNumber(),
+                      time,
+                      actualRows(table, identity(table) + " = any ($1)"),
+                      table.id());
+          return session.update(
+              edits + Folder.recordEdits(table, stamp), (Object) rows.toArray(UUID[]::new));
+        });
+  }
+
+  private <T> T onTable(Table table, BiFunction<Session, PgTable, T> work) {
+    return database.exclusively(
+        session ->
+            replica.onFoldedSnapshot(
+                session, catalogue -> work.apply(session, catalogue.of(table))));
+  }
+
+  /** What the table really holds, including rows that got in behind capture's back. */
+  private static String actualRows(PgTable table, String condition) {
+    return """
+        select %s as id, tandem.short_digest(%s) as content, %s collate "default" as key,
+          %s as local_id, %s as liveness
+        from %s r left join tandem.row_version v on v.table_id = %d and v.liveness <> 2 and %s where %s
+        """
+        .formatted(
+            identity(table),
+            table.content("r"),
+            table.keyOf("r"),
+            table.localIdOf("r"),
+            table.livenessOf("r"),
+            table.distinctRows(),
+            table.id(),
+            table.isVersionOfRow("v", "r"),
+            condition);
+  }
+
+  private static String identity(PgTable table) {
+    String stray =
+        table.kind() == Kind.SEQUENCE
+            // A deleted row that came back is known to the peers by its tombstone's identity.
+            ? """
+              (select t.id from tandem.row_version t where t.table_id = %d and t.local_id = %s limit 1),
+              tandem.digest('stray ' || %2$s)"""
+                .formatted(table.id(), table.localIdOf("r"))
+            : table.identityOfKey(table.keyOf("r"));
+    return "coalesce(v.id, " + stray + ")";
+  }
+
+  private static List<Long> digests(Session session, String rows, int buckets) {
+    List<Long> digests = new ArrayList<>(Collections.nCopies(buckets, 0L));
+    session.stream(
+        "select tandem.bucket(id, %d), bit_xor(tandem.short_digest(id::text || digest)) from (%s offset 0) d group by 1"
+            .formatted(buckets, rows),
+        row -> digests.set(row.getInteger(0), row.getLong(1)));
+    return digests;
+  }
+}

@@ -1,0 +1,224 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Cells;
+import io.tandem.model.Machine;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.RowVersions;
+import io.tandem.model.Table;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import io.tandem.store.Arrival;
+import io.tandem.store.ConflictLog;
+import io.tandem.store.Delivery;
+import io.tandem.store.ListedRows;
+import io.tandem.store.Page;
+import io.vertx.sqlclient.Row;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The conflict log, as the owner sees it. */
+final class PgConflictLog implements ConflictLog {
+  // The row may since have been restated with the same content, which keeps its time and author.
+  private static final String COLUMNS =
+      """
+      t.id, t.table_id, t.entity_type, t.entity_uuid, t.resolution, t.reason, t.logged_at,
+      t.local_updated_at, t.remote_updated_at, t.local_machine, t.remote_machine, t.restored_at,
+      t.dismissed_at, t.local_snapshot::text as local, t.remote_snapshot::text as remote,
+      exists (select from tandem.row_version v where v.id = t.entity_uuid and v.table_id = t.table_id
+        and (v.writer, v.counter) <> (t.winner_writer, t.winner_counter)
+        and (tandem.time_of(v.written_at), v.author) is distinct from
+          (case t.resolution when 'local_wins' then t.local_updated_at else t.remote_updated_at end,
+           case t.resolution when 'local_wins' then t.local_machine else t.remote_machine end)) as changed
+      """;
+
+  private final Database database;
+  private final PgReplica replica;
+  private final Machine machine;
+
+  PgConflictLog(Database database, PgReplica replica, Machine machine) {
+    this.database = database;
+    this.replica = replica;
+    this.machine = machine;
+  }
+
+  @Override
+  public Page<Entry> list(boolean withDismissed, @Nullable Long before, int limit) {
+    String from =
+        "from tandem.sync_conflict_log t where "
+            + (withDismissed ? "true" : "dismissed_at is null");
+    replica.foldIfIdle();
+    return database.with(
+        session ->
+            Pages.read(session, COLUMNS, from, "t.size", before, limit, PgConflictLog::entry));
+  }
+
+  @Override
+  public long open() {
+    return database.with(
+        session ->
+            session.number(
+                "select count(*) from tandem.sync_conflict_log where dismissed_at is null"));
+  }
+
+  @Override
+  public Entry get(long id) {
+    replica.foldIfIdle();
+    return database.with(session -> entry(row(session, id)));
+  }
+
+  @Override
+  public void restore(long id, Set<String> columns) {
+    database.runExclusively(
+        session -> {
+          Row row = row(session, id);
+          Entry conflict = entry(row);
+          int tableId = row.getInteger("table_id");
+          replica.apply(
+              session,
+              context -> asEdit(context, tableId, conflict, columns),
+              applied -> {
+                refuseIfHeld(session, tableId, conflict);
+                session.update(
+                    "update tandem.sync_conflict_log set restored_at = now(),"
+                        + " dismissed_at = coalesce(dismissed_at, now()) where id = $1",
+                    id);
+              });
+        });
+  }
+
+  @Override
+  public void dismiss(List<Long> ids) {
+    database.run(
+        session ->
+            session.transaction(
+                "begin",
+                () -> {
+                  List<Long> known =
+                      session.list(
+                          "update tandem.sync_conflict_log set dismissed_at = coalesce(dismissed_at, now())"
+                              + " where id = any ($1) returning id",
+                          row -> row.getLong(0),
+                          (Object) ids.toArray(Long[]::new));
+                  for (long id : ids) {
+                    if (!known.contains(id)) {
+                      throw unknown(id);
+                    }
+                  }
+                }));
+  }
+
+  @Override
+  public long dismissAll() {
+    return database.with(
+        session ->
+            session.update(
+                "update tandem.sync_conflict_log set dismissed_at = now() where dismissed_at is null"));
+  }
+
+  /** The loser as a new edit by this machine, which goes in the way a peer's row does. */
+  private Delivery asEdit(ApplyContext context, int tableId, Entry conflict, Set<String> columns) {
+    PgTable table =
+        context
+            .catalogue()
+            .byId(tableId)
+            .orElseThrow(
+                () ->
+                    Problem.failed(
+                        "Table \"%s\" does not sync, so Tandem cannot write to it. Copy the values from: tandem conflicts show %d"
+                            .formatted(conflict.entityType(), conflict.id())));
+    StoredRow stored =
+        context
+            .reader(table)
+            .someContents(List.of(conflict.entityUuid()))
+            .get(conflict.entityUuid());
+    Cells cells =
+        restoredCells(
+            table.table(), conflict, columns, stored == null ? null : stored.winner().cells());
+    Version edit =
+        context
+            .resolver()
+            .edit(
+                stored == null ? VersionSet.EMPTY : stored.set(),
+                table.table().livenessOf(cells),
+                cells);
+    Peer self = new Peer(machine.id(), machine.name(), null, false, false, "1.1", null);
+    Arrival row =
+        new ListedRows(
+            Map.of(tableId, List.of(new RowVersions(conflict.entityUuid(), VersionSet.of(edit)))));
+    return new Delivery(self, List.of(table.table()), row, null, 0, false);
+  }
+
+  private static @Nullable Cells restoredCells(
+      Table table, Entry conflict, Set<String> columns, @Nullable Cells now) {
+    Map<String, @Nullable String> loser =
+        conflict.resolution() == Resolution.LOCAL_WINS
+            ? conflict.remoteSnapshot()
+            : conflict.localSnapshot();
+    if (columns.isEmpty()) {
+      return loser == null ? null : table.cellsOf(loser);
+    }
+    if (loser == null || now == null) {
+      throw Problem.usage(
+          "Columns can be picked only between two rows that exist. Restore the whole version.");
+    }
+    Cells picked = now;
+    for (String column : columns) {
+      if (!loser.containsKey(column) || table.indexOf(column) < 0) {
+        throw Problem.usage("That version has no column \"%s\".".formatted(column));
+      }
+      picked = picked.with(table.indexOf(column), loser.get(column));
+    }
+    return picked;
+  }
+
+  private static void refuseIfHeld(Session session, int tableId, Entry conflict) {
+    List<String> reasons =
+        session.list(
+            "select reason from tandem.held_row where entity_uuid = $1 and table_id = $2",
+            row -> row.getString(0),
+            conflict.entityUuid(),
+            tableId);
+    if (!reasons.isEmpty()) {
+      throw new Problem(
+          Problem.Kind.INVALID,
+          "That version cannot be restored, so nothing was changed. " + reasons.get(0));
+    }
+  }
+
+  private static Row row(Session session, long id) {
+    return session
+        .query("select " + COLUMNS + " from tandem.sync_conflict_log t where id = $1", id)
+        .stream()
+        .findFirst()
+        .orElseThrow(() -> unknown(id));
+  }
+
+  private static Problem unknown(long id) {
+    return new Problem(
+        Problem.Kind.NOT_FOUND,
+        "There is no conflict %d. To list them, run: tandem conflicts".formatted(id));
+  }
+
+  private static Entry entry(Row row) {
+    return new Entry(
+        row.getLong("id"),
+        row.getString("entity_type"),
+        row.getUUID("entity_uuid"),
+        Resolution.valueOf(row.getString("resolution").toUpperCase(Locale.ROOT)),
+        row.getString("reason"),
+        Pages.time(row, "logged_at"),
+        Pages.time(row, "local_updated_at"),
+        Pages.time(row, "remote_updated_at"),
+        row.getUUID("local_machine"),
+        row.getUUID("remote_machine"),
+        ConflictRows.readSnapshot(row.getString("local")),
+        ConflictRows.readSnapshot(row.getString("remote")),
+        row.getBoolean("changed"),
+        Pages.timeOrNull(row, "restored_at"),
+        Pages.timeOrNull(row, "dismissed_at"));
+  }
+}

@@ -1,0 +1,88 @@
+package io.tandem.store.postgres;
+
+import io.tandem.home.Contact;
+import io.tandem.json.Json;
+import io.tandem.store.Links;
+import io.vertx.sqlclient.Row;
+import java.util.UUID;
+
+/** Keeps what is known of each peer in {@code tandem.sync_state}. */
+final class PgLinks implements Links {
+  private final Database database;
+
+  PgLinks(Database database) {
+    this.database = database;
+  }
+
+  static void saveReceived(Session session, UUID peer, String checkpoint) {
+    session.update(
+        "insert into tandem.sync_state (peer_id, last_manifest_hash) values ($1, $2)"
+            + " on conflict (peer_id) do update set last_manifest_hash = $2",
+        peer,
+        checkpoint);
+  }
+
+  @Override
+  public Link get(UUID peer) {
+    Row row =
+        database.with(
+            session ->
+                session.one(
+                    "select sent::text, last_manifest_hash, contact::text, content_check::text"
+                        + " from (select) one left join tandem.sync_state on peer_id = $1",
+                    peer));
+    return new Link(
+        row.getString(0) == null ? Sent.NOTHING : Json.read(row.getString(0), Sent.class),
+        row.getString(1),
+        row.getString(2) == null ? Contact.NONE : Json.read(row.getString(2), Contact.class),
+        row.getString(3) == null ? null : Json.read(row.getString(3), Check.class));
+  }
+
+  @Override
+  public void save(UUID peer, Sent sent) {
+    save(peer, "sent", sent);
+  }
+
+  @Override
+  public void save(UUID peer, Check check) {
+    save(peer, "content_check", check);
+  }
+
+  @Override
+  public void save(UUID peer, Contact contact, String direction) {
+    database.run(
+        session ->
+            session.update(
+                """
+                insert into tandem.sync_state (peer_id, contact, direction, last_sync)
+                values ($1, $2::text::jsonb, $3, ($2::text::jsonb ->> 'last_sync_at')::timestamptz)
+                on conflict (peer_id) do update
+                set contact = excluded.contact, direction = $3, last_sync = excluded.last_sync
+                """,
+                peer,
+                Json.write(contact),
+                direction));
+  }
+
+  @Override
+  public void reset(UUID peer) {
+    database.run(
+        session ->
+            session.update(
+                "update tandem.sync_state set sent = null, last_manifest_hash = null where peer_id = $1",
+                peer));
+  }
+
+  private void save(UUID peer, String column, Object value) {
+    database.run(
+        session ->
+            session.update(
+                """
+                insert into tandem.sync_state (peer_id, %1$s) values ($1, $2::text::jsonb)
+                on conflict (peer_id) do update set %1$s = excluded.%1$s
+                """
+                    .formatted(column),
+                peer,
+                Json.write(value)));
+  }
+}

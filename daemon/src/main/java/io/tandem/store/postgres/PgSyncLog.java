@@ -1,0 +1,124 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Peer;
+import io.tandem.model.SyncResult;
+import io.tandem.store.Page;
+import io.tandem.store.SyncLog;
+import io.vertx.sqlclient.Row;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** The history in {@code tandem.sync_log} and the peers in {@code tandem.sync_peer}. */
+final class PgSyncLog implements SyncLog {
+  private final Database database;
+
+  PgSyncLog(Database database) {
+    this.database = database;
+  }
+
+  @Override
+  public Page<Entry> list(@Nullable UUID peer, @Nullable Long before, int limit) {
+    String from =
+        "from tandem.sync_log t where " + (peer == null ? "true" : "peer_id = '" + peer + "'");
+    return database.with(
+        session -> Pages.read(session, "t.*", from, "500", before, limit, PgSyncLog::entry));
+  }
+
+  @Override
+  public long start(Peer peer, boolean incoming, Instant at) {
+    return database.with(
+        session ->
+            session.number(
+                "insert into tandem.sync_log (peer_id, peer_name, incoming, started_at, status)"
+                    + " values ($1, $2, $3, $4, 'started') returning id",
+                peer.id(),
+                peer.name(),
+                incoming,
+                utc(at)));
+  }
+
+  @Override
+  public void end(long id, SyncResult result, Instant at) {
+    update(
+        """
+        update tandem.sync_log set ended_at = $2, status = $3, pulled = $4, pushed = $5,
+          conflicts = $6, held = $7, error = $8 where id = $1
+        """,
+        id,
+        utc(at),
+        result.status().name().toLowerCase(Locale.ROOT),
+        result.pulled(),
+        result.pushed(),
+        result.conflicts(),
+        result.held(),
+        result.error());
+  }
+
+  @Override
+  public void failUnfinished(Instant startedBefore) {
+    update(
+        """
+        update tandem.sync_log set status = 'failed', ended_at = $1,
+          error = 'Tandem stopped during this sync. The next one takes up what was left.'
+        where status = 'started' and started_at <= $1
+        """,
+        utc(startedBefore));
+  }
+
+  @Override
+  public void prune(Instant endedBefore) {
+    update("delete from tandem.sync_log where ended_at < $1", utc(endedBefore));
+  }
+
+  @Override
+  public void mirror(List<Peer> peers) {
+    Columns<Peer> c = new Columns<>(peers);
+    c.uuids("id", Peer::id);
+    c.texts("name", Peer::name);
+    c.texts("url", peer -> Objects.toString(peer.url(), null));
+    c.texts("active", peer -> String.valueOf(!peer.revoked()));
+    c.texts("handshake", peer -> Objects.toString(peer.lastHandshake(), null));
+    c.texts("api_version", Peer::apiVersion);
+    update(
+        """
+        with unknown as (delete from tandem.sync_peer where id <> all ($1))
+        insert into tandem.sync_peer
+        select id, name, url, active::boolean, handshake::timestamptz, api_version from %s
+        on conflict (id) do update set name = excluded.name, url = excluded.url,
+          active = excluded.active, api_version = excluded.api_version,
+          last_handshake = greatest(sync_peer.last_handshake, excluded.last_handshake)
+        """
+            .formatted(c.source("s")),
+        c.parameters());
+  }
+
+  private void update(String sql, @Nullable Object... parameters) {
+    database.run(session -> session.update(sql, parameters));
+  }
+
+  private static OffsetDateTime utc(Instant time) {
+    return time.atOffset(ZoneOffset.UTC);
+  }
+
+  private static Entry entry(Row row) {
+    return new Entry(
+        row.getLong("id"),
+        row.getUUID("peer_id"),
+        row.getString("peer_name"),
+        row.getBoolean("incoming"),
+        Pages.time(row, "started_at"),
+        Pages.timeOrNull(row, "ended_at"),
+        SyncResult.Status.valueOf(row.getString("status").toUpperCase(Locale.ROOT)),
+        row.getLong("pulled"),
+        row.getLong("pushed"),
+        row.getLong("conflicts"),
+        row.getLong("held"),
+        row.getString("error"));
+  }
+}

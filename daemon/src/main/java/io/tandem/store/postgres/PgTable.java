@@ -1,0 +1,211 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.model.Table;
+import io.tandem.store.postgres.Relation.Attribute;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * A table that syncs, with the pieces of SQL that tie its rows to their versions. A row's key is
+ * the text of its identity columns, as a {@code text[]}.
+ *
+ * @param columns in the order of the table's cells
+ * @param idsOfKey for each key column, the table whose local ids it holds, or 0
+ */
+record PgTable(
+    Table table,
+    Relation relation,
+    List<Attribute> columns,
+    List<Attribute> key,
+    List<Integer> idsOfKey) {
+
+  /** Starts a reference whose row has no version, so that it never passes for an identity. */
+  static final String DANGLING = "#";
+
+  int id() {
+    return table.id();
+  }
+
+  String name() {
+    return table.name();
+  }
+
+  Kind kind() {
+    return table.identity().kind();
+  }
+
+  /** Whether a key finds its row through a unique index. */
+  boolean isIndexed() {
+    return relation.isUnique(table.identity().columns()) && !hasNullableKey();
+  }
+
+  boolean hasReferencesInKey() {
+    return idsOfKey.stream().anyMatch(parent -> parent != 0);
+  }
+
+  Attribute localIdColumn() {
+    return columns.get(table.localId());
+  }
+
+  String keyOf(String row) {
+    return "array[" + Sql.list(key, column -> row + "." + column.sql() + "::text") + "]";
+  }
+
+  /** The key that a version record stands for. */
+  String keyOfVersion(String version) {
+    return switch (kind()) {
+      case UUID_COLUMN -> "array[" + version + ".id::text]";
+      case SEQUENCE -> "array[" + version + ".local_id::text]";
+      case KEY -> version + ".key";
+    };
+  }
+
+  /** The condition that a row has this key. */
+  String hasKey(String row, String keyArray) {
+    if (hasNullableKey()) {
+      return keyOf(row) + " collate \"default\" = " + keyArray;
+    }
+    return Sql.each(
+        key.size(),
+        " and ",
+        i ->
+            key.get(i).of(row)
+                + " = "
+                + key.get(i).fromText("(" + keyArray + ")[" + (i + 1) + "]"));
+  }
+
+  /** The condition that a version record belongs to this row. */
+  String isRowOf(String row, String version) {
+    return switch (kind()) {
+      case UUID_COLUMN -> key.get(0).of(row) + " = " + version + ".id";
+      case SEQUENCE -> key.get(0).of(row) + " = " + version + ".local_id";
+      case KEY -> hasKey(row, version + ".key");
+    };
+  }
+
+  /** The same, written so that either side can be looked up from the other. */
+  String isVersionOfRow(String version, String row) {
+    return kind() == Kind.KEY
+        ? isVersionOf(version, keyOf(row) + " collate \"default\"")
+        : isRowOf(row, version);
+  }
+
+  /** Runs a statement that joins the table by key. Without an index, only a hash join is linear. */
+  void withJoinPlan(Session session, Runnable statement) {
+    if (isIndexed()) {
+      statement.run();
+    } else {
+      session.script("set local enable_nestloop = off");
+      statement.run();
+      session.script("set local enable_nestloop = on");
+    }
+  }
+
+  /** The condition that a version record is of this table and has this key. */
+  String isVersionOf(String version, String keyArray) {
+    String match =
+        switch (kind()) {
+          case UUID_COLUMN -> "%1$s.id = (%2$s)[1]::uuid";
+          case SEQUENCE -> "%1$s.local_id = (%2$s)[1]::bigint";
+          case KEY -> "hash_array(%1$s.key) = hash_array(%2$s) and %1$s.key = %2$s";
+        };
+    return version + ".table_id = " + id() + " and " + match.formatted(version, keyArray);
+  }
+
+  /** Joins each version record or key to at most one row, named {@code r}, with {@code r.ctid}. */
+  String joinRow(String condition, boolean manyRows) {
+    if (isIndexed()) {
+      // A lateral probe costs what changed, whatever the statistics say.
+      return manyRows
+          ? "left join %s r on %s".formatted(relation.rows(), condition)
+          : "left join lateral (select r.*, r.ctid from %s r where %s limit 1) r on true"
+              .formatted(relation.rows(), condition);
+    }
+    return "left join %s r on %s".formatted(distinctRows(), condition);
+  }
+
+  /** The table's rows, one for each key: a join table without a key may repeat a row. */
+  String distinctRows() {
+    return isIndexed()
+        ? relation.rows()
+        : "(select distinct on (%s) r.*, r.ctid from %s r)".formatted(keyOf("r"), relation.rows());
+  }
+
+  /** The identity that follows from a key, for a table whose identity is its key. */
+  String identityOfKey(String keyArray) {
+    if (kind() == Kind.UUID_COLUMN) {
+      return "(" + keyArray + ")[1]::uuid";
+    }
+    String portable =
+        Sql.each(
+            key.size(),
+            ", ",
+            i -> {
+              String part = "(" + keyArray + ")[" + (i + 1) + "]";
+              return idsOfKey.get(i) == 0 ? part : reference(idsOfKey.get(i), part + "::bigint");
+            });
+    return "tandem.digest(array[" + portable + "]::text)";
+  }
+
+  /** One cell of a row, as it travels. */
+  String cell(String row, int column) {
+    Attribute attribute = columns.get(column);
+    int parent = table.columns().get(column).idsOf();
+    String value = row + "." + attribute.sql();
+    if (parent != 0) {
+      return reference(parent, value);
+    }
+    // The cast would drop trailing spaces, which only a bpchar of no fixed length cannot get back.
+    return attribute.type().equals("bpchar") && !key.contains(attribute)
+        ? "textin(bpcharout(" + value + "))"
+        : value + "::text";
+  }
+
+  /** A row's content as one text that is equal on machines where the rows are the same. */
+  String content(String row) {
+    return "row("
+        + Sql.each(columns.size(), ", ", i -> i == table.localId() ? "null" : cell(row, i))
+        + ")::text";
+  }
+
+  String localIdOf(String row) {
+    return table.hasLocalId() ? row + "." + localIdColumn().sql() + "::bigint" : "null::bigint";
+  }
+
+  /** The liveness code of a row that exists. */
+  String livenessOf(String row) {
+    return relation
+        .find(table.settings().softDelete())
+        .map(column -> column.of(row) + (column.isTime() ? " is not null" : " is true"))
+        .map(isDeleted -> "(" + isDeleted + ")::integer")
+        .orElse("0");
+  }
+
+  /** The time that a row gives itself, in microseconds; null when it gives none. */
+  String timeOf(String row) {
+    if (table.settings().timestamp() == null) {
+      return "null::bigint";
+    }
+    List<Attribute> times =
+        Stream.of(table.settings().timestamp(), table.settings().softDelete())
+            .flatMap(name -> relation.find(name).stream())
+            .filter(Attribute::isTime)
+            .toList();
+    return "tandem.micros(greatest(%s))"
+        .formatted(Sql.list(times, column -> column.of(row) + "::timestamptz"));
+  }
+
+  private boolean hasNullableKey() {
+    return key.stream().anyMatch(column -> !column.notNull());
+  }
+
+  // An id may have been used before, so a stored row goes before any tombstone.
+  private static String reference(int parent, String localId) {
+    return """
+        coalesce((select p.id::text from tandem.row_version p
+          where p.local_id = %1$s and p.table_id = %2$d
+          order by p.liveness = 2, p.change_number desc limit 1), '%3$s' || %1$s)"""
+        .formatted(localId, parent, DANGLING);
+  }
+}

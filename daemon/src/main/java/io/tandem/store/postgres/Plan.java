@@ -1,0 +1,121 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Cells;
+import io.tandem.model.Decision;
+import io.tandem.model.Table;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** One arriving row on its way into the database. Each step of an apply fills in more of it. */
+final class Plan {
+  /** What the table needs. The letters are used in SQL. */
+  enum Write {
+    NONE("N"),
+    INSERT("I"),
+    UPDATE("U"),
+    DELETE("D");
+
+    final String letter;
+
+    Write(String letter) {
+      this.letter = letter;
+    }
+  }
+
+  final UUID id;
+  VersionSet arriving;
+
+  /** The peer that sent exactly these versions. */
+  @Nullable UUID source;
+
+  boolean wasHeld;
+  @Nullable StoredRow stored;
+  private @Nullable Decision decision;
+  Write write = Write.NONE;
+
+  /** Why the row must be held without even trying. */
+  @Nullable String obstacle;
+
+  /** The winner's cells with this machine's ids in them; null while a parent is unknown. */
+  @Nullable Cells local;
+
+  @Nullable Long localId;
+
+  /** The key under which the row is stored now, when the write changes it. */
+  @Nullable String movedFrom;
+
+  /** The key that the row was written under, for a plan read back without its cells. */
+  @Nullable String writtenKey;
+
+  Plan(UUID id, VersionSet arriving, @Nullable UUID source) {
+    this.id = id;
+    this.arriving = arriving;
+    this.source = source;
+  }
+
+  VersionSet storedSet() {
+    return stored == null ? VersionSet.EMPTY : stored.set();
+  }
+
+  boolean isInTable() {
+    return stored != null && stored.winner().isStored();
+  }
+
+  Decision decision() {
+    return requireNonNull(decision);
+  }
+
+  void decide(Table table, Decision made) {
+    decision = made;
+    Version winner = made.winner();
+    if (stored == null || !stored.winner().isStored()) {
+      write = winner.isStored() ? Write.INSERT : Write.NONE;
+    } else if (!winner.isStored()) {
+      write = Write.DELETE;
+    } else {
+      boolean same =
+          winner.isSameWrite(stored.winner()) || table.sameContent(winner, stored.winner());
+      write = same ? Write.NONE : Write.UPDATE;
+    }
+  }
+
+  boolean writesCells() {
+    return write == Write.INSERT || write == Write.UPDATE;
+  }
+
+  /** The text of the key under which the table has the row; null if it does not. */
+  @Nullable String storedKey(PgTable table) {
+    if (movedFrom != null || stored == null || !isInTable()) {
+      return movedFrom;
+    }
+    return switch (table.kind()) {
+      case UUID_COLUMN -> "{" + id + "}";
+      case SEQUENCE -> "{" + stored.localId() + "}";
+      case KEY -> stored.key();
+    };
+  }
+
+  /** The text of the key that the write gives the row; null if there is no such write. */
+  @Nullable String newKey(PgTable table) {
+    Cells cells = local;
+    if (cells == null) {
+      return writtenKey;
+    }
+    List<@Nullable String> parts = new ArrayList<>();
+    table.key().forEach(column -> parts.add(cells.get(table.columns().indexOf(column))));
+    return Sql.arrayText(parts);
+  }
+
+  /** Lets go of content that was read for a batch which is done. */
+  void release() {
+    stored = null;
+    decision = null;
+    local = null;
+  }
+}

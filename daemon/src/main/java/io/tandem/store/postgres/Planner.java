@@ -1,0 +1,118 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Cells;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Consumer;
+
+/** Sets arriving versions against the stored ones, and decides what each row needs. */
+final class Planner {
+  private final ApplyContext context;
+  private final PgTable table;
+  private final RowReader reader;
+
+  Planner(ApplyContext context, PgTable table) {
+    this.context = context;
+    this.table = table;
+    this.reader = context.reader(table);
+  }
+
+  /** Looks up what is stored of these rows. */
+  void load(List<Plan> plans) {
+    Map<UUID, StoredRow> stored = reader.versions(plans.stream().map(plan -> plan.id).toList());
+    plans.forEach(plan -> plan.stored = stored.get(plan.id));
+  }
+
+  static boolean bringsNews(Plan plan) {
+    return plan.stored == null
+        || !plan.storedSet().containsAll(plan.storedSet().merge(plan.arriving));
+  }
+
+  /** Decides each row, and hands the plans on in batches that fit in memory. */
+  void decide(List<Plan> plans, Consumer<List<Plan>> next) {
+    List<Plan> simple = new ArrayList<>(plans.size());
+    List<Plan> contested = new ArrayList<>();
+    for (Plan plan : plans) {
+      (plan.obstacle == null && needsStoredContent(plan) ? contested : simple).add(plan);
+    }
+    simple.forEach(this::decide);
+    if (!simple.isEmpty()) {
+      next.accept(simple);
+    }
+    withContent(
+        contested,
+        batch -> {
+          batch.forEach(this::decide);
+          next.accept(batch);
+        });
+  }
+
+  /** Reads the stored content of these rows, a batch at a time. */
+  void withContent(List<Plan> plans, Consumer<List<Plan>> next) {
+    Map<UUID, Plan> waiting = new LinkedHashMap<>();
+    plans.forEach(plan -> waiting.put(plan.id, plan));
+    int atOnce = waiting.size();
+    while (!waiting.isEmpty()) {
+      Map<UUID, StoredRow> read =
+          reader.someContents(waiting.keySet().stream().limit(atOnce).toList());
+      List<Plan> batch = new ArrayList<>();
+      read.forEach(
+          (id, stored) -> {
+            Plan plan = requireNonNull(waiting.remove(id));
+            plan.stored = stored;
+            batch.add(plan);
+          });
+      next.accept(batch);
+      batch.forEach(Plan::release);
+      atOnce = batch.size() * 2;
+      if (batch.isEmpty()) {
+        throw new IllegalStateException("a version record vanished under the exclusive lock");
+      }
+    }
+  }
+
+  void decide(Plan plan) {
+    if (plan.obstacle != null) {
+      return;
+    }
+    Cells here = plan.stored == null ? null : plan.stored.winner().cells();
+    VersionSet arriving = here == null ? plan.arriving : plan.arriving.map(v -> filled(v, here));
+    for (Version version : plan.storedSet().merge(arriving).versions()) {
+      if (version.isStored() && version.cells() == null) {
+        plan.obstacle = Reasons.unreadable(arriving.contains(version), context.maxRowBytes());
+        return;
+      }
+    }
+    plan.decide(
+        table.table(),
+        context.resolver().decide(table.table(), plan.id, plan.storedSet(), arriving, plan.source));
+  }
+
+  private static boolean needsStoredContent(Plan plan) {
+    if (!plan.isInTable()) {
+      return false;
+    }
+    for (Version version : plan.storedSet().merge(plan.arriving).versions()) {
+      Cells cells = version.cells();
+      if (plan.storedSet().contains(version) || (cells != null && !cells.isComplete())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  // What the sender did not say stays as it is here.
+  private static Version filled(Version version, Cells here) {
+    Cells cells = version.cells();
+    return cells == null || cells.isComplete()
+        ? version
+        : version.withCells(cells.filledFrom(here));
+  }
+}

@@ -1,0 +1,149 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Machine;
+import io.tandem.model.TableChoice;
+import io.tandem.model.TableState;
+import io.tandem.store.ConflictLog;
+import io.tandem.store.HeldRows;
+import io.tandem.store.Links;
+import io.tandem.store.Replica;
+import io.tandem.store.Schema;
+import io.tandem.store.Store;
+import io.tandem.store.StoreSettings;
+import io.tandem.store.SyncLog;
+import io.vertx.sqlclient.Row;
+import io.vertx.sqlclient.RowSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+
+/** The store on a PostgreSQL database. */
+public final class PostgresStore implements Store {
+  private final Database database;
+  private final CatalogueWatch watch;
+  private final Sequences sequences;
+  private final PgReplica replica;
+  private final LogListener listener;
+  private final Machine machine;
+
+  private PostgresStore(Database database, StoreSettings settings, Machine machine) {
+    Folder folder = new Folder(machine);
+    this.database = database;
+    this.machine = machine;
+    this.watch = new CatalogueWatch(database, settings.tables(), folder);
+    this.sequences = new Sequences(machine);
+    this.replica = new PgReplica(database, watch, folder, sequences, machine, settings);
+    this.listener = new LogListener(database, machine.id());
+    listener.ensureListening();
+    database.runExclusively(
+        session -> {
+          Migrations.run(session);
+          session.transaction("begin", () -> folder.claim(session));
+        });
+  }
+
+  /** Connects, and creates or migrates Tandem's own tables. Capture starts with {@link #schema}. */
+  public static PostgresStore open(
+      DatabaseUrl url, Runnable beforeConnecting, StoreSettings settings, Machine machine) {
+    Database database = new Database(url, beforeConnecting);
+    try {
+      return new PostgresStore(database, settings, machine);
+    } catch (RuntimeException e) {
+      database.close();
+      throw e;
+    }
+  }
+
+  /** Lists a database's tables and whether they would sync, changing nothing. */
+  public static List<TableState> survey(DatabaseUrl url, TableChoice choice) {
+    try (Database database = new Database(url, () -> {})) {
+      return database.with(session -> CatalogueWatch.survey(session, choice));
+    }
+  }
+
+  /** Runs SQL as the application would, and returns the last result's rows as text. */
+  public List<List<String>> execute(String script) {
+    RowSet<Row> result = database.with(session -> session.script(script));
+    while (result.next() != null) {
+      result = result.next();
+    }
+    return result.stream()
+        .map(
+            row ->
+                IntStream.range(0, row.size())
+                    .mapToObj(i -> Objects.toString(row.getValue(i), ""))
+                    .toList())
+        .toList();
+  }
+
+  @Override
+  public Schema schema() {
+    listener.ensureListening();
+    Catalogue catalogue = watch.current();
+    return database.with(
+        session -> {
+          sequences.place(session, catalogue);
+          return withoutAmbiguous(session, catalogue);
+        });
+  }
+
+  @Override
+  public Schema lastSchema() {
+    return watch.lastSeen().schema();
+  }
+
+  @Override
+  public Replica replica() {
+    return replica;
+  }
+
+  @Override
+  public Links links() {
+    return new PgLinks(database);
+  }
+
+  @Override
+  public SyncLog syncLog() {
+    return new PgSyncLog(database);
+  }
+
+  @Override
+  public ConflictLog conflicts() {
+    return new PgConflictLog(database, replica, machine);
+  }
+
+  @Override
+  public HeldRows held() {
+    return new PgHeldRows(database);
+  }
+
+  @Override
+  public void onLogGrown(Runnable callback) {
+    listener.add(callback);
+  }
+
+  @Override
+  public void close() {
+    listener.close();
+    database.close();
+  }
+
+  /** Leaves out tables in which two different rows share an identity that no index makes unique. */
+  private static Schema withoutAmbiguous(Session session, Catalogue catalogue) {
+    Schema schema = catalogue.schema();
+    for (PgTable table : catalogue.tables()) {
+      if (!table.isIndexed()
+          && table.columns().size() > table.key().size()
+          && session.exists(
+              "select from %s r group by %s having count(*) > 1"
+                  .formatted(table.relation().rows(), table.keyOf("r")))) {
+        schema =
+            schema.skipping(
+                table.table(),
+                "Two of its rows have the same identity (%s). Change or delete one; a unique index prevents it."
+                    .formatted(String.join(", ", table.table().identity().columns())));
+      }
+    }
+    return schema;
+  }
+}

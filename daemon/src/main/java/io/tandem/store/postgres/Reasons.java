@@ -1,0 +1,49 @@
+package io.tandem.store.postgres;
+
+import org.jspecify.annotations.Nullable;
+
+/** Why a row is held, in words for the owner: the cause, then the fix. */
+final class Reasons {
+  static final String BUSY =
+      "The application had the row or its table locked. It is stored at the next sync.";
+
+  static final String WAITS_FOR_MOVE =
+      "Its key was changed, and the row with the new key is held. It follows when that is stored.";
+
+  private Reasons() {}
+
+  static String unreadable(boolean arriving, long limit) {
+    return arriving
+        ? "It is larger than the limit of %,d bytes. Make it smaller, or raise max_row_size on both machines."
+            .formatted(limit)
+        : "It conflicts with a row here that is over the size limit or missing. Make that row"
+            + " smaller, or run tandem verify.";
+  }
+
+  static String missingParent(String parent) {
+    return "It refers to a row of \"%s\" that is not here. It is stored once that row arrives."
+        .formatted(parent);
+  }
+
+  static String hasChildren(String child) {
+    return "Rows of \"%s\" still refer to it. It is deleted once they are gone or have synced."
+        .formatted(child);
+  }
+
+  static String clash(@Nullable String constraint) {
+    return ("Another row here has the same value under the constraint \"%s\". Change or delete one"
+            + " of the two, on either machine.")
+        .formatted(constraint);
+  }
+
+  static String of(SqlFailure failure) {
+    if (failure.isContention()) {
+      return BUSY;
+    }
+    return failure.isClash()
+        ? clash(failure.constraint())
+        : "The database refused it: %s. Correct the row or the rule that it breaks."
+            .formatted(
+                failure.explanation().substring(0, Math.min(500, failure.explanation().length())));
+  }
+}

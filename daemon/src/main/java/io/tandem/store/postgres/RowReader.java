@@ -1,0 +1,179 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Cells;
+import io.tandem.model.Liveness;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import io.tandem.model.VersionVector;
+import io.tandem.store.postgres.Relation.Attribute;
+import io.vertx.sqlclient.Row;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** Reads version records, alone or with the rows that they stand for. */
+final class RowReader {
+  private static final String VERSION_COLUMNS =
+      "v.id, v.writer, v.counter, v.written_at, v.liveness, v.author, v.moved_to, v.seen,"
+          + " v.siblings, v.local_id, v.key::text";
+  private static final int SIZE = 11;
+  private static final int FIRST_CELL = 12;
+
+  /** Takes one row. Without cells, it is deleted, too large, or missing from the table. */
+  interface Reader {
+    void row(UUID id, StoredRow stored, boolean isMissing);
+  }
+
+  private final Session session;
+  private final PgTable table;
+  private final long maxRowBytes;
+
+  RowReader(Session session, PgTable table, long maxRowBytes) {
+    this.session = session;
+    this.table = table;
+    this.maxRowBytes = maxRowBytes;
+  }
+
+  Map<UUID, StoredRow> versions(Collection<UUID> ids) {
+    Map<UUID, StoredRow> found = new HashMap<>(ids.size() * 2);
+    streamVersions(
+        "v.id = any ($1)",
+        (id, stored, missing) -> found.put(id, stored),
+        ids.toArray(UUID[]::new),
+        null);
+    return found;
+  }
+
+  /**
+   * The same with content, as far as it fits in memory.
+   *
+   * @return at least one of the rows; the caller asks again for the others
+   */
+  Map<UUID, StoredRow> someContents(Collection<UUID> ids) {
+    Map<UUID, StoredRow> found = new HashMap<>();
+    AtomicLong weight = new AtomicLong();
+    Reader keep =
+        (id, stored, missing) -> {
+          if (weight.get() < Chunks.MOST_WEIGHT) {
+            weight.addAndGet(stored.set().weight());
+            found.put(id, stored);
+          }
+        };
+    streamContents("v.id = any ($1)", false, keep, ids.toArray(UUID[]::new), null);
+    return found;
+  }
+
+  void streamVersions(String condition, Reader reader, Object first, @Nullable Object second) {
+    session.stream(
+        "select %s from tandem.row_version v where v.table_id = %d and %s"
+            .formatted(VERSION_COLUMNS, table.id(), condition),
+        row -> reader.row(row.getUUID(0), stored(row), false),
+        parameters(first, second));
+  }
+
+  void streamContents(
+      String condition, boolean manyRows, Reader reader, Object first, @Nullable Object second) {
+    int columns = table.columns().size();
+    // "offset 0" keeps each layer apart, so that no value is printed twice. A row over the limit
+    // never reaches the daemon's memory.
+    String sql =
+        """
+        select id, writer, counter, written_at, liveness, author, moved_to, seen, siblings,
+          local_id, key, size, %s
+        from (select *, case when present then %s end as size
+          from (select %s, r.ctid is not null as present, %s from tandem.row_version v %s
+                where v.table_id = %d and %s offset 0) printed offset 0) measured
+        """
+            .formatted(
+                Sql.each(columns, ", ", this::cellIfSmall),
+                Sql.each(columns, " + ", this::sizeOfCell),
+                VERSION_COLUMNS,
+                Sql.each(columns, ", ", this::printedCell),
+                table.joinRow(table.isRowOf("r", "v"), manyRows),
+                table.id(),
+                condition);
+    table.withJoinPlan(
+        session, () -> session.stream(sql, row -> read(row, reader), parameters(first, second)));
+  }
+
+  private static Object[] parameters(Object first, @Nullable Object second) {
+    return second == null ? new Object[] {first} : new Object[] {first, second};
+  }
+
+  private String printedCell(int i) {
+    String cell = table.cell("r", i);
+    if (!isBinary(i)) {
+      return cell + " as c" + i;
+    }
+    // Hex doubles the size, and PostgreSQL cannot print more than a gigabyte.
+    return "case when octet_length(r.%1$s) <= %2$d then %3$s end as c%4$d, octet_length(r.%1$s) as s%4$d"
+        .formatted(table.columns().get(i).sql(), maxRowBytes, cell, i);
+  }
+
+  private String sizeOfCell(int i) {
+    if (isAlwaysSmall(table.columns().get(i))) {
+      return "0::bigint";
+    }
+    return (isBinary(i) ? "coalesce(s%d, 0)::bigint" : "coalesce(octet_length(c%d), 0)::bigint")
+        .formatted(i);
+  }
+
+  private String cellIfSmall(int i) {
+    return isAlwaysSmall(table.columns().get(i))
+        ? "c" + i
+        : "case when size <= %d then c%d end".formatted(maxRowBytes, i);
+  }
+
+  private boolean isBinary(int i) {
+    return table.columns().get(i).baseType().equals("bytea");
+  }
+
+  private static boolean isAlwaysSmall(Attribute column) {
+    return column.isUuid() || "BDEINT".indexOf(column.category()) >= 0;
+  }
+
+  private void read(Row row, Reader reader) {
+    StoredRow stored = stored(row);
+    Long size = row.getLong(SIZE);
+    if (size != null && size <= maxRowBytes && stored.winner().isStored()) {
+      @Nullable String[] values = new String[table.columns().size()];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = row.getString(FIRST_CELL + i);
+      }
+      stored = stored.withContent(Cells.of(values));
+    }
+    reader.row(row.getUUID(0), stored, size == null && stored.winner().isStored());
+  }
+
+  private StoredRow stored(Row row) {
+    Version winner =
+        new Version(
+            row.getLong(1),
+            row.getLong(2),
+            vector(row.getArrayOfLongs(7)),
+            row.getUUID(5),
+            row.getLong(3),
+            Liveness.ofCode(row.getShort(4)),
+            row.getUUID(6),
+            null);
+    VersionSet set = VersionSet.of(winner);
+    String siblings = row.getString(8);
+    if (siblings != null) {
+      set = set.merge(new VersionSet(VersionJson.read(table.table(), siblings)));
+    }
+    return new StoredRow(set, winner, row.getLong(9), row.getString(10));
+  }
+
+  private static VersionVector vector(Long @Nullable [] pairs) {
+    if (pairs == null) {
+      return VersionVector.EMPTY;
+    }
+    long[] plain = new long[pairs.length];
+    Arrays.setAll(plain, i -> pairs[i]);
+    return VersionVector.of(plain);
+  }
+}

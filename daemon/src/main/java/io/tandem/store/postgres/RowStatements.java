@@ -1,0 +1,70 @@
+package io.tandem.store.postgres;
+
+import static java.util.stream.Collectors.joining;
+
+import io.tandem.store.postgres.Relation.Attribute;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/**
+ * The statements that write a table from a source of rows.
+ *
+ * @param from the source, with its alias
+ * @param cell the text of a cell in it, by position
+ */
+record RowStatements(PgTable table, String from, IntFunction<String> cell) {
+  String insert(String condition) {
+    List<String> names = new ArrayList<>();
+    List<String> values = new ArrayList<>();
+    for (int i = 0; i < table.columns().size(); i++) {
+      if (!table.columns().get(i).generated()) {
+        names.add(table.columns().get(i).sql());
+        values.add(value(i));
+      }
+    }
+    table
+        .table()
+        .settings()
+        .setOnImport()
+        .forEach(
+            (name, value) -> {
+              Attribute column = table.relation().attribute(name);
+              if (!table.columns().contains(column)) {
+                names.add(column.sql());
+                values.add(column.fromText(Sql.literal(value)));
+              }
+            });
+    return "insert into %s (%s) overriding system value select %s from %s where %s"
+        .formatted(
+            table.relation().sql(),
+            String.join(", ", names),
+            String.join(", ", values),
+            from,
+            condition);
+  }
+
+  /** Empty when no column can be updated. The table's alias is {@code r}. */
+  Optional<String> update(String condition) {
+    String assignments =
+        IntStream.range(0, table.columns().size())
+            .filter(i -> !table.columns().get(i).generated() && !table.columns().get(i).always())
+            .mapToObj(i -> table.columns().get(i).sql() + " = " + value(i))
+            .collect(joining(", "));
+    return assignments.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            "update %s r set %s from %s where %s"
+                .formatted(table.relation().rows(), assignments, from, condition));
+  }
+
+  String delete(String condition) {
+    return "delete from %s r using %s where %s".formatted(table.relation().rows(), from, condition);
+  }
+
+  String value(int column) {
+    return table.columns().get(column).fromText(cell.apply(column));
+  }
+}

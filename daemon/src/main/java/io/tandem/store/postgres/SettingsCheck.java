@@ -1,0 +1,64 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.TableSettings;
+import io.tandem.store.postgres.Relation.Attribute;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Holds a table's settings against its columns. */
+final class SettingsCheck {
+  private static final String USUAL_SOFT_DELETE = "deleted_at";
+
+  private SettingsCheck() {}
+
+  /** The settings in force: what {@code "*"} says of a column that this table lacks is dropped. */
+  static TableSettings inForce(Relation relation, TableSettings own, @Nullable TableSettings all) {
+    TableSettings general = all == null ? TableSettings.DEFAULT : all;
+    Set<@Nullable String> optional = new HashSet<>(general.localColumns());
+    optional.addAll(general.setOnImport().keySet());
+    optional.add(general.timestamp());
+    optional.add(general.softDelete());
+    TableSettings kept =
+        own.keeping(column -> relation.find(column).isPresent() || !optional.contains(column));
+
+    boolean hasUsual = relation.find(USUAL_SOFT_DELETE).filter(Attribute::isTime).isPresent();
+    return kept.softDelete() == null && hasUsual ? kept.withSoftDelete(USUAL_SOFT_DELETE) : kept;
+  }
+
+  /** Why the settings cannot work on this table; empty when they can. */
+  static Optional<String> fault(Relation relation, TableSettings settings) {
+    for (String column : settings.namedColumns()) {
+      if (relation.find(column).isEmpty()) {
+        return Optional.of(
+            "Its settings name the column \"%s\", which it does not have. Correct tandem.yaml."
+                .formatted(column));
+      }
+    }
+    if (relation.find(settings.timestamp()).filter(column -> !column.isTime()).isPresent()) {
+      return Optional.of("Its timestamp column is not a timestamp or date. Choose another.");
+    }
+    if (relation
+        .find(settings.softDelete())
+        .filter(column -> !column.isTime() && column.category() != 'B')
+        .isPresent()) {
+      return Optional.of("Its soft_delete column is not a timestamp or boolean. Choose another.");
+    }
+    return settings.localColumns().stream()
+        .map(relation::attribute)
+        .filter(column -> isRequired(column) && !settings.setOnImport().containsKey(column.name()))
+        .findFirst()
+        .map(
+            column ->
+                "The local column \"%s\" needs a value in every row. Give it one with set_on_import."
+                    .formatted(column.name()));
+  }
+
+  static boolean isRequired(Attribute column) {
+    return column.notNull()
+        && column.defaultValue() == null
+        && column.sequence() == null
+        && !column.generated();
+  }
+}

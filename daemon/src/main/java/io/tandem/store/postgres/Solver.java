@@ -1,0 +1,212 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.store.postgres.Catalogue.Child;
+import io.vertx.sqlclient.Row;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+
+/** Finds an order, or a single statement, in which the pending rows fit the constraints. */
+final class Solver {
+  private final ApplyContext context;
+  private final Session session;
+  private final Pending pending;
+  private final Obstacles obstacles;
+  private final BatchWriter writer;
+
+  Solver(ApplyContext context, Pending pending, long syncId) {
+    this.context = context;
+    this.session = context.session();
+    this.pending = pending;
+    this.obstacles = new Obstacles(context);
+    this.writer = new BatchWriter(context, obstacles, syncId);
+  }
+
+  /** Deletes what nothing refers to, before any insert: that frees ids and unique values. */
+  void deleteEarly() {
+    begin();
+    mark("moved_to is not null", Reasons.WAITS_FOR_MOVE);
+    delete();
+  }
+
+  void solve() {
+    begin();
+    do {
+      long before;
+      do {
+        before = remaining();
+        round();
+      } while (remaining() > 0 && remaining() < before);
+    } while (remaining() > 0 && giveUpMoves());
+  }
+
+  /** Marks deletes as undone where a row that stays, and that the peer will get, refers to them. */
+  void undoDeletesOfParents(Set<Integer> flowing) {
+    for (int marked = 1; marked > 0; ) {
+      marked = 0;
+      for (PgTable table : tables()) {
+        for (Child child : context.catalogue().children(table.relation())) {
+          PgTable synced = child.synced();
+          marked +=
+              synced != null && flowing.contains(synced.id()) ? undo(table, child, synced) : 0;
+        }
+      }
+    }
+  }
+
+  private void begin() {
+    session.script(
+        "analyze "
+            + Pending.TABLE
+            + " (place, table_id, id, op, done, reason); "
+            + context.suppressCapture(0));
+  }
+
+  private void round() {
+    retryAll();
+    for (List<PgTable> group : groups()) {
+      group.forEach(this::followRows);
+      writer.writeWhatFits(Batch.of(group, "IU"));
+    }
+    markMoving();
+    delete();
+    if (remaining() > 0) {
+      untangle();
+    }
+  }
+
+  private void delete() {
+    List<List<PgTable>> childrenFirst = new ArrayList<>(groups());
+    Collections.reverse(childrenFirst);
+    childrenFirst.forEach(group -> writer.writeWhatFits(Batch.of(group, "D")));
+  }
+
+  /** Writes together the rows that wait for each other: swaps, cycles, a parent replaced. */
+  private void untangle() {
+    retryAll();
+    markMoving();
+    Batch all = Batch.of(tables(), "IUD");
+    tables().forEach(this::followRows);
+    for (obstacles.markAll(all, true); !writer.isEmpty(all); obstacles.markAll(all, true)) {
+      List<Row> stranded = new ArrayList<>();
+      if (session.tentatively(() -> parkAndWrite(all, stranded))) {
+        return;
+      }
+      Columns<Row> c = new Columns<>(stranded);
+      c.numbers("place", row -> row.getLong(0));
+      c.texts("reason", row -> row.getString(1));
+      session.update(
+          "update %s p set reason = s.reason from %s where p.place = s.place"
+              .formatted(Pending.TABLE, c.source("s")),
+          c.parameters());
+    }
+  }
+
+  private boolean parkAndWrite(Batch all, List<Row> stranded) {
+    new Parking(context).park(all);
+    if (writer.tryAll(all) != null) {
+      groups().forEach(group -> writer.writeWhatFits(Batch.of(group, "IU")));
+      delete();
+    }
+    session
+        .query(
+            "select place, reason from %s where parked and not done limit 20000"
+                .formatted(Pending.TABLE))
+        .forEach(stranded::add);
+    return stranded.isEmpty();
+  }
+
+  /** A cascade may have moved a row to its new key already, and a row may be missing altogether. */
+  private void followRows(PgTable table) {
+    String updates = Batch.of(List.of(table), "U").has("p");
+    Function<String, String> exists =
+        key ->
+            "exists (select from %s r where %s)"
+                .formatted(table.relation().rows(), table.hasKey("r", key));
+    session.script(
+        """
+        update %1$s p set old_key = new_key where %2$s and moved and not %3$s and %4$s;
+        update %1$s p set op = 'I' where %2$s and not %3$s
+        """
+            .formatted(
+                Pending.TABLE, updates, exists.apply("p.old_key"), exists.apply("p.new_key")));
+  }
+
+  /** Where a key cannot be changed in place, the new row may still fit beside the old one. */
+  private boolean giveUpMoves() {
+    int changed = 0;
+    for (PgTable table : tables()) {
+      if (!table.table().hasLocalId() || table.kind() == Kind.SEQUENCE) {
+        changed +=
+            session.update(
+                """
+                update %s set moved = false, op = 'I', old_key = null
+                where moved and not done and not hopeless and table_id = %d
+                """
+                    .formatted(Pending.TABLE, table.id()));
+      }
+    }
+    return changed > 0;
+  }
+
+  private void markMoving() {
+    mark(waitsForMove(), Reasons.WAITS_FOR_MOVE);
+  }
+
+  private static String waitsForMove() {
+    return "exists (select from %s q where q.id = p.moved_to and q.table_id = p.table_id and not q.done)"
+        .formatted(Pending.TABLE);
+  }
+
+  private int undo(PgTable table, Child child, PgTable synced) {
+    return session.update(
+        """
+        update %1$s p set undone = true from %2$s r
+        where p.table_id = %3$d and p.op = 'D' and not (p.done or p.undone or p.hopeless) and not %4$s
+          and %5$s and exists (select from %6$s c where %7$s and not exists (
+            select from %1$s q where q.table_id = %8$d and not (q.done or q.undone)
+              and hash_array(q.old_key) = hash_array(%9$s) and q.old_key = %9$s))
+        """
+            .formatted(
+                Pending.TABLE,
+                table.relation().rows(),
+                table.id(),
+                waitsForMove(),
+                table.hasKey("r", "p.old_key"),
+                child.relation().rows(),
+                Obstacles.refersTo("c", child.relation(), child.key(), "r", table.relation()),
+                synced.id(),
+                synced.keyOf("c") + " collate \"default\""));
+  }
+
+  private void mark(String condition, String reason) {
+    session.update(
+        "update %s p set reason = %s where not done and not hopeless and %s"
+            .formatted(Pending.TABLE, Sql.literal(reason), condition));
+  }
+
+  private void retryAll() {
+    session.update(
+        "update %s set reason = null where reason is not null and not hopeless"
+            .formatted(Pending.TABLE));
+  }
+
+  private long remaining() {
+    return session.number(
+        "select count(*) from %s where not done and not hopeless".formatted(Pending.TABLE));
+  }
+
+  private List<PgTable> tables() {
+    return context.catalogue().tables().stream().filter(pending::has).toList();
+  }
+
+  private List<List<PgTable>> groups() {
+    return context.catalogue().groups().stream()
+        .map(group -> group.stream().filter(pending::has).toList())
+        .filter(group -> !group.isEmpty())
+        .toList();
+  }
+}

@@ -1,0 +1,59 @@
+package io.tandem.store.postgres;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.Collection;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Puts names and text into SQL. Nothing else in the store does. */
+final class Sql {
+  private Sql() {}
+
+  static String name(String identifier) {
+    return '"' + identifier.replace("\"", "\"\"") + '"';
+  }
+
+  /** Reads the same under any setting of standard_conforming_strings. */
+  static String literal(String text) {
+    return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'";
+  }
+
+  /** The text form of a {@code text[]}, to pass as a parameter. */
+  static String arrayText(List<@Nullable String> elements) {
+    StringJoiner array = new StringJoiner(",", "{", "}");
+    for (String element : elements) {
+      array.add(
+          element == null
+              ? "NULL"
+              : '"' + element.replace("\\", "\\\\").replace("\"", "\\\"") + '"');
+    }
+    return array.toString();
+  }
+
+  static <T> String list(Collection<T> items, Function<T, String> sql) {
+    return items.stream().map(sql).collect(joining(", "));
+  }
+
+  static String each(int count, String separator, IntFunction<String> sql) {
+    return IntStream.range(0, count).mapToObj(sql).collect(joining(separator));
+  }
+
+  /** The content of a file under {@code sql/}. */
+  static String file(String path) {
+    try (InputStream in = Sql.class.getResourceAsStream("/sql/" + path)) {
+      return new String(requireNonNull(in, path).readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

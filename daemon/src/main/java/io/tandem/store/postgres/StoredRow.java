@@ -1,0 +1,25 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Cells;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What this database has of one row.
+ *
+ * @param winner the version that the table holds, which has cells only once they were read
+ * @param key the text of its key, for a table whose identity is its key
+ */
+record StoredRow(VersionSet set, Version winner, @Nullable Long localId, @Nullable String key) {
+  /** A version without cells says the same as the table. */
+  StoredRow withContent(Cells cells) {
+    UnaryOperator<Version> fill =
+        v -> {
+          Cells own = v.cells();
+          return v.isStored() ? v.withCells(own == null ? cells : own.filledFrom(cells)) : v;
+        };
+    return new StoredRow(set.map(fill), fill.apply(winner), localId, key);
+  }
+}

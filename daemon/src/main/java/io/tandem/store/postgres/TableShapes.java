@@ -1,0 +1,96 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Column;
+import io.tandem.model.RowIdentity;
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.model.Table;
+import io.tandem.model.TableSettings;
+import io.tandem.store.postgres.Relation.Attribute;
+import io.tandem.store.postgres.Relation.ForeignKey;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Works out which columns of each table travel, and which of them hold another table's ids. */
+final class TableShapes {
+  /** A table that is to sync. */
+  record Chosen(
+      Relation relation, TableSettings settings, int id, long epoch, RowIdentity identity) {
+    Optional<Attribute> localId() {
+      return identity.kind() == Kind.SEQUENCE
+          ? Optional.of(relation.attribute(identity.columns().get(0)))
+          : relation.sequenceKey().filter(id -> !identity.columns().contains(id.name()));
+    }
+  }
+
+  private final Map<Long, Relation> relations = new HashMap<>();
+  private final Map<Long, Chosen> chosen = new HashMap<>();
+
+  TableShapes(List<Relation> all, List<Chosen> synced) {
+    all.forEach(relation -> relations.put(relation.oid(), relation));
+    synced.forEach(table -> chosen.put(table.relation().oid(), table));
+  }
+
+  PgTable shape(Chosen table) {
+    Relation relation = table.relation();
+    List<Attribute> key = table.identity().columns().stream().map(relation::attribute).toList();
+    Attribute localId = table.localId().orElse(null);
+    List<Attribute> attributes =
+        relation.attributes().stream()
+            .filter(
+                column ->
+                    key.contains(column)
+                        || column.equals(localId)
+                        || (!column.generated() && !table.settings().isLocal(column.name())))
+            .sorted(Comparator.comparing(Attribute::name))
+            .toList();
+    List<Column> columns =
+        attributes.stream()
+            .map(
+                a ->
+                    new Column(a.name(), a.type(), SettingsCheck.isRequired(a), idsOf(relation, a)))
+            .toList();
+    return new PgTable(
+        new Table(
+            table.id(),
+            relation.name(),
+            table.epoch(),
+            columns,
+            table.identity(),
+            localId == null ? -1 : attributes.indexOf(localId),
+            table.settings()),
+        relation,
+        attributes,
+        key,
+        key.stream().map(column -> idsOf(relation, column)).toList());
+  }
+
+  private int idsOf(Relation relation, Attribute column) {
+    return column.isInteger() ? follow(relation, column.name(), new HashSet<>()) : 0;
+  }
+
+  // A foreign key may point to a column that is a foreign key itself.
+  private int follow(Relation relation, String column, Set<String> visited) {
+    for (ForeignKey key : relation.foreignKeys()) {
+      int place = key.columns().indexOf(column);
+      Relation parent = relations.get(key.parent());
+      if (place < 0 || parent == null) {
+        continue;
+      }
+      String target = key.parentColumns().get(place);
+      Chosen synced = chosen.get(parent.oid());
+      if (synced != null && synced.localId().filter(id -> id.name().equals(target)).isPresent()) {
+        return synced.id();
+      }
+      int further = visited.add(parent.oid() + " " + target) ? follow(parent, target, visited) : 0;
+      if (further != 0) {
+        return further;
+      }
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,59 @@
+package io.tandem.store.postgres;
+
+import io.tandem.json.Json;
+import io.tandem.model.Cells;
+import io.tandem.model.Liveness;
+import io.tandem.model.Table;
+import io.tandem.model.Version;
+import io.tandem.model.VersionVector;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Versions as they are stored outside their table. Cells go by name, to outlast migrations. */
+record VersionJson(
+    long writer,
+    long counter,
+    List<Long> seen,
+    @Nullable UUID author,
+    long time,
+    int liveness,
+    @Nullable UUID movedTo,
+    @Nullable Map<String, @Nullable String> cells) {
+
+  static String write(Table table, List<Version> versions) {
+    return Json.write(versions.stream().map(version -> of(table, version)).toList());
+  }
+
+  static List<Version> read(Table table, String json) {
+    return Stream.of(Json.read(json, VersionJson[].class)).map(v -> v.toVersion(table)).toList();
+  }
+
+  static VersionJson of(Table table, Version v) {
+    Cells cells = v.cells();
+    return new VersionJson(
+        v.writer(),
+        v.counter(),
+        LongStream.of(v.seen().pairs()).boxed().toList(),
+        v.author(),
+        v.time(),
+        v.liveness().code(),
+        v.movedTo(),
+        cells == null ? null : table.byName(cells));
+  }
+
+  Version toVersion(Table table) {
+    return new Version(
+        writer,
+        counter,
+        VersionVector.of(seen.stream().mapToLong(n -> n).toArray()),
+        author,
+        time,
+        Liveness.ofCode(liveness),
+        movedTo,
+        cells == null ? null : table.cellsOf(cells));
+  }
+}

@@ -1,0 +1,106 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Decision;
+import io.tandem.model.RowIdentity.Kind;
+import io.tandem.model.Table;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import io.tandem.model.VersionVector;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Records the versions of rows that an apply has dealt with. */
+final class VersionWriter {
+  private static final String COLUMNS =
+      "writer, counter, written_at, liveness, author, source, moved_to, local_id, set_digest,"
+          + " seen, set_seen, key, siblings, change_number";
+
+  private VersionWriter() {}
+
+  static void write(ApplyContext context, PgTable table, List<Plan> plans) {
+    write(
+        context,
+        table,
+        plans.stream().filter(plan -> plan.stored == null).toList(),
+        "insert into tandem.row_version (%1$s, id, table_id) select %2$s, s.id, %4$d from %3$s");
+    write(
+        context,
+        table,
+        plans.stream().filter(plan -> plan.stored != null).toList(),
+        "update tandem.row_version v set (%1$s) = (%2$s) from %3$s where v.id = s.id and v.table_id = %4$d");
+  }
+
+  private static void write(
+      ApplyContext context, PgTable table, List<Plan> plans, String statement) {
+    if (plans.isEmpty()) {
+      return;
+    }
+    Columns<Plan> c = new Columns<>(plans);
+    c.uuids("id", plan -> plan.id);
+    c.numbers("writer", plan -> plan.decision().winner().writer());
+    c.numbers("counter", plan -> plan.decision().winner().counter());
+    c.numbers("written_at", plan -> plan.decision().winner().time());
+    c.numbers("liveness", plan -> (long) plan.decision().winner().liveness().code());
+    c.uuids("author", plan -> plan.decision().winner().author());
+    c.uuids(
+        "source", plan -> plan.arriving.containsAll(plan.decision().set()) ? plan.source : null);
+    c.uuids("moved_to", plan -> plan.decision().winner().movedTo());
+    c.numbers(
+        "local_id",
+        plan -> plan.localId != null || plan.stored == null ? plan.localId : plan.stored.localId());
+    c.numbers("set_digest", plan -> hasSiblings(plan) ? digest(plan.decision().set()) : null);
+    c.texts("seen", plan -> text(plan.decision().winner().seen()));
+    c.texts(
+        "set_seen",
+        plan -> hasSiblings(plan) ? text(plan.decision().set().everythingSeen()) : null);
+    c.texts("key", plan -> table.kind() == Kind.KEY ? key(table, plan) : null);
+    c.texts(
+        "siblings", plan -> hasSiblings(plan) ? siblings(table.table(), plan.decision()) : null);
+    String values =
+        "s.writer, s.counter, s.written_at, s.liveness, s.author, s.source, s.moved_to, s.local_id,"
+            + " s.set_digest, s.seen::bigint[], s.set_seen::bigint[], s.key::text[], s.siblings, "
+            + context.stamp().changeNumber();
+    context
+        .session()
+        .update(statement.formatted(COLUMNS, values, c.source("s"), table.id()), c.parameters());
+  }
+
+  private static boolean hasSiblings(Plan plan) {
+    return plan.decision().set().size() > 1;
+  }
+
+  private static @Nullable String key(PgTable table, Plan plan) {
+    String written = plan.newKey(table);
+    return written != null || plan.stored == null ? written : plan.stored.key();
+  }
+
+  private static String siblings(Table table, Decision decision) {
+    Version winner = decision.winner();
+    return VersionJson.write(
+        table,
+        decision.set().versions().stream()
+            .filter(version -> !version.isSameWrite(winner))
+            .map(version -> table.sameContent(version, winner) ? version.withCells(null) : version)
+            .toList());
+  }
+
+  private static long digest(VersionSet set) {
+    long digest = 0;
+    for (Version version : set.versions()) {
+      digest += version.writer() ^ version.counter();
+    }
+    return digest;
+  }
+
+  private static @Nullable String text(VersionVector vector) {
+    long[] pairs = vector.pairs();
+    if (pairs.length == 0) {
+      return null;
+    }
+    StringBuilder text = new StringBuilder();
+    for (long number : pairs) {
+      text.append(text.length() == 0 ? '{' : ',').append(number);
+    }
+    return text.append('}').toString();
+  }
+}

@@ -1,0 +1,112 @@
+-- Every table of the application, one JSON object each. A partitioned table is one table: what is
+-- declared on its partitions counts as its own. Run with an empty search path, so that names of
+-- types and sequences come out qualified.
+with recursive base_type (oid, base) as (
+  select oid, oid from pg_type where typtype <> 'd'
+  union all
+  select t.oid, b.base from pg_type t join base_type b on t.typbasetype = b.oid where t.typtype = 'd'
+), member as (
+  select c.oid, c.relkind, c.relfilenode, coalesce(pg_partition_root(c.oid)::oid, c.oid) as root
+  from pg_class c join pg_namespace n on n.oid = c.relnamespace
+  where c.relkind in ('r', 'p') and c.relpersistence <> 't'
+    and n.nspname not in ('pg_catalog', 'information_schema', 'tandem')
+    and not exists (
+      select from pg_depend d
+      where d.classid = 'pg_class'::regclass and d.objid = c.oid and d.deptype = 'e')
+), attribute as (
+  select a.attrelid as root, json_agg(json_build_object(
+    'number', a.attnum, 'name', a.attname,
+    'type', format_type(a.atttypid, a.atttypmod), 'base_type', format_type(b.base, -1),
+    'domain', b.base <> a.atttypid, 'category', t.typcategory,
+    'max_length', case when t.typcategory = 'S' and a.atttypmod > 4 then a.atttypmod - 4 else 0 end,
+    'not_null', a.attnotnull, 'generated', a.attgenerated <> '', 'always', a.attidentity = 'a',
+    'default_value', coalesce(pg_get_expr(d.adbin, d.adrelid),
+      (select pg_get_expr(typdefaultbin, 0) from pg_type where oid = a.atttypid)),
+    'sequence', case when a.attidentity <> ''
+      then pg_get_serial_sequence(a.attrelid::regclass::text, a.attname)
+      else (select min(s.seqrelid::regclass::text)
+            from pg_depend p join pg_sequence s on s.seqrelid = p.refobjid
+            where p.classid = 'pg_attrdef'::regclass and p.objid = d.oid
+              and p.refclassid = 'pg_class'::regclass) end) order by a.attnum) as list
+  from member m
+  join pg_attribute a on a.attrelid = m.oid and a.attnum > 0 and not a.attisdropped
+  join base_type b on b.oid = a.atttypid
+  join pg_type t on t.oid = b.base
+  left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
+  where m.oid = m.root
+  group by a.attrelid
+), unique_index as (
+  select m.root, json_agg(json_build_object(
+    'name', c.relname, 'primary', i.indisprimary, 'whole_table', m.oid = m.root,
+    'plain', i.indisunique and i.indexprs is null and i.indpred is null,
+    'columns', array(
+      select a.attname from pg_attribute a
+      left join unnest((i.indkey::int2[])[0 : i.indnkeyatts - 1]) with ordinality k (number, place)
+        on k.number = a.attnum
+      where a.attrelid = m.oid and (k.number is not null or i.indexprs is not null and exists (
+        select from pg_depend p
+        where p.classid = 'pg_class'::regclass and p.objid = i.indexrelid
+          and p.refobjid = m.oid and p.refobjsubid = a.attnum))
+      order by k.place, a.attname)) order by c.relname) as list
+  from member m
+  join pg_index i on i.indrelid = m.oid and (i.indisunique or i.indisexclusion) and i.indisvalid
+  join pg_class c on c.oid = i.indexrelid and not c.relispartition
+  group by m.root
+), foreign_key as (
+  select m.root, jsonb_agg(distinct jsonb_build_object(
+    'parent', coalesce(pg_partition_root(k.confrelid)::oid, k.confrelid)::bigint,
+    'on_delete', k.confdeltype, 'on_update', k.confupdtype,
+    'columns', array(
+      select attname from unnest(k.conkey) with ordinality u (number, place)
+      join pg_attribute on attrelid = k.conrelid and attnum = u.number order by place),
+    'parent_columns', array(
+      select attname from unnest(k.confkey) with ordinality u (number, place)
+      join pg_attribute on attrelid = k.confrelid and attnum = u.number order by place))) as list
+  from member m join pg_constraint k on k.conrelid = m.oid and k.contype = 'f' and k.conparentid = 0
+  group by m.root
+), hook as (
+  -- Constraint triggers are left out: they enforce, so they must run when a peer's rows arrive.
+  select m.root, json_agg(json_build_object(
+    'relation', m.oid::regclass::text, 'name', h.name, 'rule', h.rule, 'always', h.mode = 'A')) as list
+  from member m join (
+    select t.tgrelid, t.tgname, false, t.tgenabled, t.tgtype & 1 = 1
+    from pg_trigger t join pg_proc p on p.oid = t.tgfoid join pg_namespace n on n.oid = p.pronamespace
+    where t.tgconstraint = 0 and n.nspname <> 'tandem'
+    union all
+    select ev_class, rulename, true, ev_enabled, false from pg_rewrite
+  ) h (relation, name, rule, mode, per_row) on h.relation = m.oid
+  where h.mode in ('O', 'A') and not (h.per_row and m.relkind = 'p')
+  group by m.root
+), capture as (
+  select t.tgrelid as root, min(substr(p.proname, 9)::integer) as id, min(p.prosrc) as body,
+    count(*) filter (where t.tgenabled in ('O', 'A')) as triggers,
+    bool_or(t.tgnewtable is not null) as per_statement
+  from pg_trigger t join pg_proc p on p.oid = t.tgfoid join pg_namespace n on n.oid = p.pronamespace
+  where n.nspname = 'tandem' and p.proname ~ '^capture_[0-9]+$'
+  group by t.tgrelid
+), storage as (
+  select root, md5(string_agg(oid || ':' || relfilenode, ',' order by oid)) as files
+  from member group by root
+)
+select json_build_object(
+  'oid', c.oid::bigint, 'schema', n.nspname, 'table', c.relname,
+  'partitioned', c.relkind = 'p',
+  'inheritance', c.relkind = 'r'
+    and exists (select from pg_inherits where c.oid in (inhrelid, inhparent)),
+  'owner', pg_get_userbyid(c.relowner),
+  'owned', pg_has_role(c.relowner, 'usage') and has_schema_privilege(n.oid, 'usage'),
+  'hides_rows', row_security_active(c.oid), 'storage', s.files,
+  'attributes', coalesce(a.list, '[]'), 'uniques', coalesce(u.list, '[]'),
+  'foreign_keys', coalesce(f.list, '[]'), 'hooks', coalesce(h.list, '[]'),
+  'capture', case when p.id is not null then json_build_object(
+    'table_id', p.id, 'body', p.body, 'triggers', p.triggers, 'per_statement', p.per_statement) end
+)::text
+from storage s
+join pg_class c on c.oid = s.root
+join pg_namespace n on n.oid = c.relnamespace
+left join attribute a on a.root = s.root
+left join unique_index u on u.root = s.root
+left join foreign_key f on f.root = s.root
+left join hook h on h.root = s.root
+left join capture p on p.root = s.root
+order by n.nspname collate "C", c.relname collate "C"

@@ -1,0 +1,25 @@
+-- The rows of one apply that could not go straight in.
+create temporary table tandem_pending (
+  place integer primary key generated always as identity,
+  table_id integer not null,
+  id uuid not null,
+  op text not null,                          -- I, U or D; N when the row is held untried
+  done boolean not null default false,
+  reason text,                               -- why the latest attempt failed
+  hopeless boolean not null,                 -- no other row's write can help
+  clash boolean not null default false,      -- it met a unique or exclusion constraint
+  parked boolean not null default false,     -- it holds spare values for the moment
+  undone boolean not null default false,     -- a delete that gives way to a child
+  moved boolean not null,                    -- an update that changes the key
+  moved_to uuid,
+  local_id bigint,
+  old_key text[],
+  new_key text[],
+  size bigint not null,
+  cells text[],
+  plan text not null
+) on commit drop;
+create unique index on tandem_pending (id, table_id);
+create index on tandem_pending (hash_array(old_key)) where old_key is not null;
+create index on tandem_pending (local_id) where local_id is not null;
+create index on tandem_pending (moved_to) where moved_to is not null;
