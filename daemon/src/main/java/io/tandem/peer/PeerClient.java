@@ -80,7 +80,8 @@ public final class PeerClient {
       RequestOptions options =
           options(target, HttpMethod.POST, "session/" + step)
               .putHeader("Content-Type", "application/octet-stream");
-      return exchange(target, options, body, STEP_PATIENCE);
+      return exchange(
+          target, options, body, Line.isBrief(step) ? HANDSHAKE_PATIENCE : STEP_PATIENCE);
     };
   }
 

@@ -1,5 +1,6 @@
 package io.tandem.sync;
 
+import io.tandem.protocol.Steps;
 import java.io.IOException;
 import java.io.InputStream;
 
@@ -13,4 +14,9 @@ public interface Line {
    * @param step lower-case letters and dashes
    */
   InputStream call(String step, InputStream body) throws IOException;
+
+  /** Whether a step has so little to do that a long silence means the peer is gone. */
+  static boolean isBrief(String step) {
+    return step.equals(Steps.GREET) || step.equals(Steps.RENEW);
+  }
 }

@@ -1,12 +1,13 @@
 package io.tandem.sync;
 
-import java.time.Instant;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import io.tandem.model.Peer;
 import io.tandem.model.SyncResult;
 import io.tandem.model.TableState;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** What the owner can ask of the sync engine. Its methods block. */
 public interface Syncs {
@@ -48,6 +49,35 @@ public interface Syncs {
       @Nullable Instant verifiedAt,
       long differing) {}
 
+  /**
+   * A row that is not the same on two machines.
+   *
+   * @param drifted true when no change of it is waiting to sync, so that only a repair mends it
+   */
+  record Difference(String entityType, UUID entityUuid, String key, Kind kind, boolean drifted) {
+    public enum Kind {
+      DIFFERENT,
+      ONLY_HERE,
+      ONLY_THERE
+    }
+  }
+
+  /**
+   * How a comparison with one peer ended.
+   *
+   * @param tables how many were compared
+   * @param differing rows that differ, after any repair
+   * @param differences the first hundred of them
+   */
+  record Verified(
+      String peer,
+      @Nullable String error,
+      int tables,
+      long differing,
+      long repaired,
+      List<Difference> differences,
+      List<TableState> paused) {}
+
   /** What to do with rows that both databases held before they were paired. */
   enum Existing {
     SAME,
@@ -56,6 +86,14 @@ public interface Syncs {
 
   /** Syncs now and waits for the end. A sync that fails is a result, not an exception. */
   List<SyncResult> sync(Request request);
+
+  /**
+   * Compares the rows' real content with a peer's.
+   *
+   * @param peer a name; null for every peer
+   * @param prefer to repair, the name of the machine whose content stands
+   */
+  List<Verified> verify(@Nullable String peer, @Nullable String prefer);
 
   Optional<Progress> progress();
 

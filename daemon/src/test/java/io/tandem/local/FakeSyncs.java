@@ -78,4 +78,9 @@ public final class FakeSyncs implements Syncs {
   public void matchExistingRows(Line inviter, Existing choice) {
     throw new AssertionError("no test pairs through the fake engine");
   }
+
+  @Override
+  public List<Verified> verify(String peer, String prefer) {
+    return List.of();
+  }
 }

@@ -1,0 +1,170 @@
+package io.tandem.daemon;
+
+import io.tandem.config.Config;
+import io.tandem.config.ConfigFile;
+import io.tandem.home.Home;
+import io.tandem.home.HomeMachine;
+import io.tandem.local.LocalApiVerticle;
+import io.tandem.local.Services;
+import io.tandem.model.Problem;
+import io.tandem.model.TableChoice;
+import io.tandem.model.TableState;
+import io.tandem.peer.Pairing;
+import io.tandem.peer.PeerClient;
+import io.tandem.peer.PeerServerVerticle;
+import io.tandem.store.StoreSettings;
+import io.tandem.store.postgres.DatabaseUrl;
+import io.tandem.store.postgres.PostgresStore;
+import io.tandem.sync.Engine;
+import io.tandem.sync.SyncLock;
+import io.tandem.sync.SyncVerticle;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.file.FileSystemOptions;
+import java.io.IOException;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletionException;
+import java.util.stream.Stream;
+
+/** One running Tandem: its database, its sync engine and its two ports. */
+public final class Daemon implements AutoCloseable {
+  private static final Logger LOG = System.getLogger(Daemon.class.getName());
+  private static final Duration LEASE = Duration.ofSeconds(30);
+
+  private final Deque<AutoCloseable> opened;
+  private final PostgresStore store;
+  private final int localPort;
+
+  private Daemon(Home home, Map<String, String> env, Clock clock, Deque<AutoCloseable> opened) {
+    this.opened = opened;
+    Config config = ConfigFile.load(home.folder(), env);
+    opened.push(home.lock());
+    HomeMachine machine = HomeMachine.open(home, config.name(), clock);
+
+    DatabaseSource database = DatabaseSource.open(config, home, env);
+    opened.push(database);
+    StoreSettings settings =
+        new StoreSettings(
+            config.tables(), config.gracePeriod(), StoreSettings.DEFAULT_MAX_ROW_BYTES);
+    store = PostgresStore.open(database.url(), database::revive, settings, machine);
+    opened.push(store);
+
+    Vertx vertx = Vertx.vertx(vertxOptions());
+    opened.push(() -> waitFor(vertx.close()));
+    PeerClient client = new PeerClient(vertx, machine);
+    Engine engine =
+        new Engine(
+            machine,
+            store,
+            settings,
+            client::lineTo,
+            new SyncLock(vertx, machine.id(), "daemon", LEASE),
+            emptied(home.spool()),
+            clock);
+    PeerServerVerticle peerServer =
+        new PeerServerVerticle(config, machine, engine.responder(), clock);
+    Pairing pairing = new Pairing(machine, client, engine, peerServer::url, clock);
+    Services services =
+        new Services(
+            machine, engine, store, pairing, peerServer::listening, database.description());
+    LocalApiVerticle localApi =
+        new LocalApiVerticle(config.localPort(), home.localToken(), services);
+
+    waitFor(vertx.deployVerticle(new SyncVerticle(engine)));
+    waitFor(vertx.deployVerticle(peerServer));
+    waitFor(vertx.deployVerticle(localApi));
+    localPort = localApi.actualPort();
+    LOG.log(
+        Level.INFO, "{0} is ready. Peers reach it at {1}.", config.name(), peerServer.listening());
+  }
+
+  /** Returns once the daemon is ready to sync. If it cannot be, nothing is left running. */
+  public static Daemon start(Home home, Map<String, String> env, Clock clock) {
+    Deque<AutoCloseable> opened = new ArrayDeque<>();
+    try {
+      return new Daemon(home, env, clock, opened);
+    } catch (RuntimeException e) {
+      closeAll(opened);
+      throw e;
+    }
+  }
+
+  /** Lists a database's tables and whether they would sync, changing nothing. */
+  public static List<TableState> survey(String databaseUrl, Map<String, String> env) {
+    return PostgresStore.survey(DatabaseUrl.parse(databaseUrl, env), TableChoice.ALL);
+  }
+
+  public int localPort() {
+    return localPort;
+  }
+
+  /** Runs SQL as an application would, and returns the last result's rows as text. */
+  public List<List<String>> execute(String script) {
+    return store.execute(script);
+  }
+
+  @Override
+  public void close() {
+    closeAll(opened);
+  }
+
+  private static VertxOptions vertxOptions() {
+    return new VertxOptions()
+        .setEventLoopPoolSize(2)
+        .setWorkerPoolSize(2)
+        .setInternalBlockingPoolSize(2)
+        // The check would wake a sleeping laptop's processor every second.
+        .setBlockedThreadCheckInterval(Duration.ofHours(1).toMillis())
+        .setFileSystemOptions(
+            new FileSystemOptions()
+                .setClassPathResolvingEnabled(false)
+                .setFileCachingEnabled(false));
+  }
+
+  /** What a crash left in the spool was never applied, and is sent again. */
+  private static Path emptied(Path spool) {
+    try (Stream<Path> files = Files.list(spool)) {
+      for (Path file : files.toList()) {
+        Files.deleteIfExists(file);
+      }
+      return spool;
+    } catch (IOException e) {
+      throw Problem.failed(
+          "Cannot empty the spool folder " + spool + ". Check its permissions.", e);
+    }
+  }
+
+  private static void waitFor(Future<?> future) {
+    try {
+      future.toCompletionStage().toCompletableFuture().join();
+    } catch (CompletionException e) {
+      Throwable cause = e;
+      while (cause instanceof CompletionException && cause.getCause() != null) {
+        cause = cause.getCause();
+      }
+      throw cause instanceof Problem problem ? problem : e;
+    }
+  }
+
+  private static void closeAll(Deque<AutoCloseable> opened) {
+    synchronized (opened) {
+      while (!opened.isEmpty()) {
+        try {
+          opened.pop().close();
+        } catch (Exception e) {
+          LOG.log(Level.WARNING, "A part of the daemon did not stop cleanly: {0}", e.getMessage());
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Puts the parts together into a running daemon. */
+@NullMarked
+package io.tandem.daemon;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,189 @@
+package io.tandem.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.github.luben.zstd.RecyclingBufferPool;
+import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import io.tandem.model.Cells;
+import io.tandem.model.Conflict;
+import io.tandem.model.Liveness;
+import io.tandem.model.Micros;
+import io.tandem.model.RowVersions;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import io.tandem.model.VersionVector;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Unpacks and decodes the body of one frame, trusting no length in it. */
+final class FrameInput implements Closeable {
+  private static final int MOST_WRITERS = 10_000;
+  private static final int WINDOW_LOG = 23;
+  private static final long EARLIEST = Micros.of(Instant.parse("0001-01-01T00:00:00Z"));
+  private static final long LATEST = Micros.of(Instant.parse("9999-12-31T23:59:59Z"));
+
+  // What a decoded version or cell costs beyond its bytes, so that tiny ones cannot fill the heap.
+  private static final int VERSION_OVERHEAD = 100;
+
+  private final InputStream unpacker;
+  private final ByteBuffer buffer = ByteBuffer.allocate(64 << 10).flip();
+  private final long longestText;
+  private long allowance;
+
+  FrameInput(InputStream packed, long maxRowBytes) throws IOException {
+    unpacker =
+        new ZstdInputStreamNoFinalizer(packed, RecyclingBufferPool.INSTANCE).setLongMax(WINDOW_LOG);
+    allowance = Frame.largest(maxRowBytes);
+    longestText = 2 * maxRowBytes + 1024;
+  }
+
+  List<RowVersions> rows(int columns) throws IOException {
+    List<RowVersions> rows = new ArrayList<>();
+    while (hasMore(rows)) {
+      UUID id = uuid();
+      int count = count(MOST_WRITERS);
+      VersionSet set = VersionSet.of(version(columns));
+      for (int i = 1; i < count; i++) {
+        set = set.merge(VersionSet.of(version(columns)));
+      }
+      require(count > 0 && !set.isEmpty(), "a row has no version");
+      rows.add(new RowVersions(id, set));
+    }
+    return rows;
+  }
+
+  List<Conflict> conflicts(int columns) throws IOException {
+    List<Conflict> conflicts = new ArrayList<>();
+    while (hasMore(conflicts)) {
+      UUID id = uuid();
+      UUID row = uuid();
+      String reason = text();
+      conflicts.add(new Conflict(id, row, version(columns), version(columns), reason));
+    }
+    return conflicts;
+  }
+
+  String text() throws IOException {
+    return text(take(4).getInt());
+  }
+
+  @Override
+  public void close() throws IOException {
+    unpacker.close();
+  }
+
+  private boolean hasMore(List<?> read) throws IOException {
+    boolean more = fill(1);
+    require(!more || read.size() < Frame.ROWS, "a frame has too many rows");
+    return more;
+  }
+
+  private Version version(int columns) throws IOException {
+    spend(VERSION_OVERHEAD);
+    ByteBuffer head = take(25);
+    int flags = head.get();
+    long writer = head.getLong();
+    long counter = head.getLong();
+    long time = head.getLong();
+    require(
+        (flags & 3) < 3 && isName(writer, counter) && time >= EARLIEST && time <= LATEST,
+        "a version is out of range");
+
+    long[] seen = new long[2 * count(MOST_WRITERS)];
+    for (int i = 0; i < seen.length; i += 2) {
+      seen[i] = take(16).getLong();
+      seen[i + 1] = buffer.getLong();
+      require(isName(seen[i], seen[i + 1]), "a version vector is out of range");
+    }
+    Liveness liveness = Liveness.ofCode(flags & 3);
+    UUID author = (flags & FrameOutput.HAS_AUTHOR) != 0 ? uuid() : null;
+    UUID movedTo = (flags & FrameOutput.HAS_MOVED) != 0 ? uuid() : null;
+    Cells cells = (flags & FrameOutput.HAS_CELLS) != 0 ? cells(columns) : null;
+    require(cells == null || liveness != Liveness.DELETED, "a delete has content");
+    return new Version(
+        writer, counter, VersionVector.of(seen), author, time, liveness, movedTo, cells);
+  }
+
+  private static boolean isName(long writer, long counter) {
+    return writer < 0 && counter > 0 && counter < Long.MAX_VALUE / 2;
+  }
+
+  private Cells cells(int columns) throws IOException {
+    @Nullable String[] values = new String[columns];
+    BitSet absent = null;
+    for (int column = 0; column < columns; column++) {
+      int length = take(4).getInt();
+      if (length == FrameOutput.ABSENT) {
+        absent = absent == null ? new BitSet() : absent;
+        absent.set(column);
+      } else if (length != FrameOutput.NULL) {
+        values[column] = text(length);
+      }
+    }
+    return Cells.of(values, absent);
+  }
+
+  private String text(int length) throws IOException {
+    require(length >= 0 && length <= longestText, "a value is over the size limit");
+    String text;
+    if (length <= buffer.capacity()) {
+      text = new String(take(length).array(), buffer.position(), length, UTF_8);
+      buffer.position(buffer.position() + length);
+    } else {
+      spend(length);
+      byte[] utf8 = new byte[length];
+      int buffered = buffer.remaining();
+      buffer.get(utf8, 0, buffered);
+      require(
+          unpacker.readNBytes(utf8, buffered, length - buffered) == length - buffered,
+          "a frame is cut off");
+      text = new String(utf8, UTF_8);
+    }
+    require(text.indexOf('\0') < 0, "a value holds a NUL character");
+    return text;
+  }
+
+  private UUID uuid() throws IOException {
+    return new UUID(take(16).getLong(), buffer.getLong());
+  }
+
+  private int count(int most) throws IOException {
+    int count = take(4).getInt();
+    require(count >= 0 && count <= most, "a count is out of range");
+    return count;
+  }
+
+  private ByteBuffer take(int bytes) throws IOException {
+    spend(bytes);
+    require(fill(bytes), "a frame is cut off");
+    return buffer;
+  }
+
+  private void spend(int bytes) throws IOException {
+    allowance -= bytes;
+    require(allowance >= 0, "a frame unpacks to more than the limit");
+  }
+
+  private boolean fill(int bytes) throws IOException {
+    if (buffer.remaining() < bytes) {
+      buffer.compact();
+      int read = unpacker.readNBytes(buffer.array(), buffer.position(), buffer.remaining());
+      buffer.position(buffer.position() + read).flip();
+    }
+    return buffer.remaining() >= bytes;
+  }
+
+  private static void require(boolean holds, String otherwise) throws IOException {
+    if (!holds) {
+      throw new IOException(otherwise);
+    }
+  }
+}

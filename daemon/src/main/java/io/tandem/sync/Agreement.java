@@ -1,0 +1,174 @@
+package io.tandem.sync;
+
+import static java.util.stream.Collectors.joining;
+
+import io.tandem.json.Json;
+import io.tandem.model.Digest;
+import io.tandem.model.Problem;
+import io.tandem.model.Table;
+import io.tandem.model.TableState;
+import io.tandem.model.TableState.State;
+import io.tandem.model.Texts;
+import io.tandem.protocol.Offer;
+import io.tandem.protocol.Offer.OfferedTable;
+import io.tandem.store.Schema;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What two offers have in common. Both machines work it out alike.
+ *
+ * @param tables those that flow, in import order
+ * @param terms by table id: a cursor holds only for as long as these stay the same
+ * @param shapes by table id: when one changes, a migration may have changed values uncaptured
+ * @param unshared the ids of tables that the peer leaves out on purpose
+ */
+record Agreement(
+    List<Table> tables,
+    Map<Integer, String> terms,
+    Map<Integer, String> shapes,
+    List<TableState> paused,
+    List<Integer> unshared,
+    boolean sends,
+    boolean accepts,
+    long maxRowBytes) {
+
+  static Agreement between(Schema schema, Offer ours, Offer theirs, String peer) {
+    Map<String, OfferedTable> there = new LinkedHashMap<>();
+    theirs.tables().forEach(table -> there.put(table.name(), table));
+    Agreement agreement =
+        new Agreement(
+            new ArrayList<>(),
+            new TreeMap<>(),
+            new TreeMap<>(),
+            new ArrayList<>(),
+            new ArrayList<>(),
+            ours.sends() && theirs.accepts(),
+            ours.accepts() && theirs.sends(),
+            ours.maxRowBytes());
+
+    Map<String, OfferedTable> here = new HashMap<>();
+    ours.tables().forEach(table -> here.put(table.name(), table));
+    for (Table table : schema.tables()) {
+      OfferedTable mine = here.get(table.name());
+      OfferedTable other = there.remove(table.name());
+      State withheld = theirs.withheld().get(Digest.hex(table.name()));
+      if (mine == null || (other == null && withheld == State.EXCLUDED)) {
+        agreement.unshared.add(table.id());
+      } else if (other == null) {
+        agreement.pause(
+            table.name(),
+            peer,
+            withheld == null ? missing("it exists here but not there", peer) : skipped(peer));
+      } else {
+        difference(mine, other, peer)
+            .ifPresentOrElse(
+                why -> agreement.pause(table.name(), peer, why),
+                () ->
+                    agreement.add(
+                        table, mine, other, Math.min(ours.maxRowBytes(), theirs.maxRowBytes())));
+      }
+    }
+    for (String name : there.keySet()) {
+      State withheld = ours.withheld().get(Digest.hex(name));
+      if (withheld != State.EXCLUDED) {
+        agreement.pause(
+            Texts.oneLine(name),
+            peer,
+            withheld == null
+                ? missing("it exists there but not here", "this machine")
+                : skipped("this machine"));
+      }
+    }
+    return agreement;
+  }
+
+  /** The same text on both machines, as long as they agree. */
+  String digest() {
+    return Digest.hex(
+        tables.stream()
+            .map(table -> table.name() + terms.get(table.id()))
+            .sorted()
+            .collect(joining()));
+  }
+
+  Set<String> names() {
+    return tables.stream().map(Table::name).collect(Collectors.toSet());
+  }
+
+  /** Looks a name from the peer up; it never reaches SQL by any other way. */
+  Table table(@Nullable String name) {
+    return tables.stream()
+        .filter(table -> table.name().equals(name))
+        .findFirst()
+        .orElseThrow(() -> Problem.usage("That table is not among those agreed on."));
+  }
+
+  private void add(Table table, OfferedTable mine, OfferedTable theirs, long sizeLimit) {
+    String shape = Digest.hex(Json.write(mine.columns()) + (mine.epoch() + theirs.epoch()));
+    tables.add(table);
+    shapes.put(table.id(), shape);
+    terms.put(table.id(), Digest.hex(shape + Json.write(mine.rules()) + sizeLimit));
+  }
+
+  private void pause(String table, String peer, String why) {
+    paused.add(
+        new TableState(
+            table,
+            State.PAUSED,
+            Texts.oneLine("Cannot sync table \"%s\" with %s: %s".formatted(table, peer, why))));
+  }
+
+  private static Optional<String> difference(OfferedTable mine, OfferedTable theirs, String peer) {
+    for (String column : keys(mine.columns(), theirs.columns())) {
+      String here = mine.columns().get(column);
+      String there = theirs.columns().get(column);
+      if (here == null) {
+        return Optional.of(
+            missing("column \"%s\" exists there but not here".formatted(column), "this machine"));
+      } else if (there == null) {
+        return Optional.of(
+            missing("column \"%s\" exists here but not there".formatted(column), peer));
+      } else if (!here.equals(there)) {
+        return Optional.of(
+            missing(
+                "column \"%s\" is %s here but %s there".formatted(column, here, there), "both"));
+      }
+    }
+    return keys(mine.rules(), theirs.rules()).stream()
+        .filter(rule -> !Objects.equals(mine.rules().get(rule), theirs.rules().get(rule)))
+        .findFirst()
+        .map(
+            rule ->
+                "%s is %s here but %s there. Set it alike in tandem.yaml on both; the table then resumes by itself."
+                    .formatted(
+                        rule,
+                        mine.rules().getOrDefault(rule, "not set"),
+                        theirs.rules().getOrDefault(rule, "not set")));
+  }
+
+  private static Set<String> keys(Map<String, String> one, Map<String, String> other) {
+    Set<String> keys = new TreeSet<>(one.keySet());
+    keys.addAll(other.keySet());
+    return keys;
+  }
+
+  private static String missing(String what, String where) {
+    return "%s. Other tables were synced. Run the same migration on %s; the table then resumes by itself."
+        .formatted(what, where);
+  }
+
+  private static String skipped(String where) {
+    return "it is skipped on %s, where tandem status says why.".formatted(where);
+  }
+}

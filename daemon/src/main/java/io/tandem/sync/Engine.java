@@ -1,0 +1,283 @@
+package io.tandem.sync;
+
+import static java.util.stream.Collectors.joining;
+
+import io.tandem.model.Machine;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.SyncResult;
+import io.tandem.model.TableState;
+import io.tandem.store.Store;
+import io.tandem.store.StoreSettings;
+import io.tandem.sync.Verification.Findings;
+import io.tandem.sync.Verification.Repair;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the syncs that are asked of this machine. */
+public final class Engine implements Syncs, AutoCloseable {
+  /** Hears of each sync that has ended, whoever started it. */
+  public interface Listener {
+    void ended(Peer peer, SyncResult result, Problem.@Nullable Kind failure);
+  }
+
+  private static final Logger LOG = System.getLogger(Engine.class.getName());
+  private static final Duration LONGEST_WAIT_FOR_LOCK = Duration.ofHours(1);
+  private static final int MOST_EXAMPLES = 100;
+
+  private final Local local;
+  private final Function<Peer, Line> lines;
+  private final Host host;
+  private final Standings standings;
+  private final List<Listener> listeners = new CopyOnWriteArrayList<>();
+  private final AtomicBoolean foldWanted = new AtomicBoolean();
+
+  public Engine(
+      Machine machine,
+      Store store,
+      StoreSettings settings,
+      Function<Peer, Line> lines,
+      SyncLock lock,
+      Path spool,
+      Clock clock) {
+    this.local = new Local(machine, store, settings, lock, spool, clock);
+    this.lines = lines;
+    this.host = new Host(local, this::ended);
+    this.standings = new Standings(local);
+  }
+
+  /** Starts capture and clears up after a crash. */
+  public void start() {
+    local.store.syncLog().failUnfinished(local.clock.instant());
+    peersChanged();
+    local.machine.onChange(() -> Threads.quietly("note the change of peers", this::peersChanged));
+    local.store.onLogGrown(this::foldSoon);
+    local.store.replica().foldIfIdle();
+  }
+
+  public Responder responder() {
+    return host;
+  }
+
+  public void onEnded(Listener listener) {
+    listeners.add(listener);
+  }
+
+  @Override
+  public List<SyncResult> sync(Request request) {
+    List<CompletableFuture<SyncResult>> running =
+        peers(request.peer()).stream()
+            .map(peer -> local.threads.supply(() -> sync(peer, request)))
+            .toList();
+    return running.stream().map(Threads::waitFor).toList();
+  }
+
+  public SyncResult sync(Peer peer, Request request) {
+    Report report = new Report(local, peer, false, request.dryRun());
+    call(
+        peer,
+        request,
+        report,
+        (side, theirs, remote) -> new Sync(local, peer, request, report, side, remote).run(theirs));
+    return finish(report);
+  }
+
+  @Override
+  public List<Verified> verify(@Nullable String name, @Nullable String prefer) {
+    List<Peer> peers = peers(name);
+    boolean prefersPeer = prefer != null && !prefer.equals(local.machine.name());
+    // The preferred machine goes first; the others then take what this one has from it.
+    List<Peer> first = prefersPeer ? peers(prefer) : List.of();
+    if (!peers.containsAll(first)) {
+      throw Problem.usage("--prefer must name this machine or the peer that is being verified.");
+    }
+    return Stream.concat(first.stream(), peers.stream())
+        .distinct()
+        .map(
+            peer ->
+                verify(
+                    peer,
+                    prefer == null
+                        ? Repair.NONE
+                        : first.contains(peer) ? Repair.PREFER_THEIRS : Repair.PREFER_OURS))
+        .toList();
+  }
+
+  @Override
+  public Optional<Progress> progress() {
+    return local.progress();
+  }
+
+  @Override
+  public Standing standing(Peer peer) {
+    return standings.of(peer, null);
+  }
+
+  @Override
+  public long pending() {
+    return standings.pending(activePeers());
+  }
+
+  @Override
+  public List<TableState> tables() {
+    return standings.tables();
+  }
+
+  @Override
+  public void matchExistingRows(Line inviter, @Nullable Existing choice) {
+    new FirstContact(local).match(inviter, choice);
+  }
+
+  @Override
+  public void close() {
+    local.threads.close();
+  }
+
+  /** Anything but a {@link Problem} is a fault of Tandem's own, whose trace belongs in the log. */
+  static Problem explain(RuntimeException failure) {
+    if (failure instanceof Problem problem) {
+      return problem;
+    }
+    LOG.log(Level.ERROR, "A sync met an unexpected error.", failure);
+    return Problem.failed(
+        "Tandem met an unexpected error; its log has the details. Nothing was lost.", failure);
+  }
+
+  private Verified verify(Peer peer, Repair repair) {
+    // Checking alone is a dry run: it moves no row and leaves no entry in the log.
+    Request request = new Request(peer.name(), repair == Repair.NONE, false, false);
+    Report report = new Report(local, peer, false, request.dryRun());
+    List<Findings> findings = new ArrayList<>();
+    AtomicLong repaired = new AtomicLong();
+    call(
+        peer,
+        request,
+        report,
+        (side, theirs, remote) -> {
+          Verification verification = new Verification(local, peer, side, remote);
+          if (repair != Repair.NONE) {
+            Sync sync = new Sync(local, peer, request, report, side, remote);
+            sync.run(theirs);
+            side.agreement
+                .tables()
+                .forEach(table -> repaired.addAndGet(verification.check(table, repair).repaired()));
+            sync.exchange(true, side.agreement.sends(), null);
+          }
+          side.agreement
+              .tables()
+              .forEach(table -> findings.add(verification.check(table, Repair.NONE)));
+          report.differing = findings.stream().mapToLong(Findings::drifted).sum();
+        });
+    SyncResult result = finish(report);
+    return new Verified(
+        peer.name(),
+        result.error(),
+        findings.size(),
+        findings.stream().mapToLong(Findings::differing).sum(),
+        repaired.get(),
+        findings.stream().flatMap(found -> found.examples().stream()).limit(MOST_EXAMPLES).toList(),
+        result.paused());
+  }
+
+  private void call(Peer peer, Request request, Report report, Call.Work work) {
+    Remote remote = new Remote(lines.apply(peer), peer.name());
+    try {
+      untilNotBusy(peer, () -> new Call(local, host, peer, remote, request, report).run(work));
+    } catch (RuntimeException e) {
+      report.failed(explain(e));
+    }
+    report.bytesSent = remote.bytesSent();
+    report.bytesReceived = remote.bytesReceived();
+  }
+
+  /** Two machines that start together both let go, and their random pauses then part them. */
+  private void untilNotBusy(Peer peer, Runnable attempt) {
+    long deadline = System.nanoTime() + LONGEST_WAIT_FOR_LOCK.toNanos();
+    for (long longest = 40; ; longest = Math.min(longest * 3 / 2, 1500)) {
+      try {
+        attempt.run();
+        return;
+      } catch (Problem problem) {
+        if (problem.kind() != Problem.Kind.BUSY || System.nanoTime() - deadline > 0) {
+          throw problem;
+        }
+      }
+      if (local.progress().isEmpty()) {
+        local.report(peer, "waiting");
+      }
+      Threads.pause(Duration.ofMillis(ThreadLocalRandom.current().nextLong(longest / 4, longest)));
+    }
+  }
+
+  private SyncResult finish(Report report) {
+    SyncResult result = report.record();
+    ended(report);
+    return result;
+  }
+
+  private void ended(Report report) {
+    SyncResult result = report.result();
+    if (!result.dryRun()) {
+      Problem.Kind failure = report.problem().map(Problem::kind).orElse(null);
+      listeners.forEach(listener -> listener.ended(report.peer(), result, failure));
+      local.threads.inBackground("tidy up", local.store.replica()::tidy);
+    }
+  }
+
+  private void foldSoon() {
+    if (!foldWanted.getAndSet(true)) {
+      local.threads.inBackground(
+          "fold the change log",
+          () -> {
+            foldWanted.set(false);
+            local.store.replica().foldIfIdle();
+            local.store.replica().tidy();
+          });
+    }
+  }
+
+  // Reading the schema also moves the sequences into this machine's range.
+  private void peersChanged() {
+    local.store.syncLog().mirror(local.machine.peers());
+    var unused = local.store.schema();
+  }
+
+  private List<Peer> activePeers() {
+    return local.machine.peers().stream().filter(peer -> !peer.revoked()).toList();
+  }
+
+  private List<Peer> peers(@Nullable String name) {
+    List<Peer> all = activePeers();
+    List<Peer> chosen =
+        all.stream()
+            .filter(peer -> name == null ? peer.url() != null : peer.name().equals(name))
+            .toList();
+    if (chosen.isEmpty()) {
+      String known =
+          all.isEmpty()
+              ? "Pair one first: run \"tandem invite\" on one machine and \"tandem join\" on the other."
+              : "The peers are: " + all.stream().map(Peer::name).collect(joining(", ")) + ".";
+      throw new Problem(
+          Problem.Kind.NOT_FOUND,
+          (name == null
+                  ? "There is no peer to call. "
+                  : "There is no peer \"%s\". ".formatted(name))
+              + known);
+    }
+    return chosen;
+  }
+}

@@ -1,0 +1,88 @@
+package io.tandem.sync;
+
+import static java.util.stream.Collectors.joining;
+
+import io.tandem.model.Problem;
+import io.tandem.model.RowIdentity;
+import io.tandem.model.Table;
+import io.tandem.protocol.Messages.ExistingRows;
+import io.tandem.protocol.Messages.ExistingWanted;
+import io.tandem.store.Adoption;
+import io.tandem.store.Adoption.Ambiguous;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Settles, before two machines pair, which of the rows that both already hold are the same. */
+final class FirstContact {
+  private static final int PAGE = 20_000;
+
+  private final Local local;
+
+  FirstContact(Local local) {
+    this.local = local;
+  }
+
+  ExistingRows describe(ExistingWanted wanted) {
+    return new ExistingRows(
+        local
+            .store
+            .schema()
+            .named(wanted.table())
+            .filter(table -> table.identity().kind() == RowIdentity.Kind.SEQUENCE)
+            .map(
+                table ->
+                    local.store.replica().adoption().existingAfter(table, wanted.after(), PAGE))
+            .orElse(List.of()));
+  }
+
+  void match(Line inviter, Syncs.@Nullable Existing choice) {
+    // Identities that have left this machine cannot be taken back.
+    boolean mayRename = local.machine.lastSent() == 0;
+    Ambiguous rule =
+        choice == null
+            ? Ambiguous.REFUSE
+            : choice == Syncs.Existing.SAME ? Ambiguous.SAME_ROW : Ambiguous.SEPARATE_ROWS;
+    Remote remote = new Remote(inviter, "the other machine");
+    Map<String, Long> ambiguous =
+        local
+            .store
+            .replica()
+            .adoption()
+            .adopt((table, after) -> fetch(remote, table, after), rule, mayRename);
+
+    if (!ambiguous.isEmpty() && (choice == null || (choice == Syncs.Existing.SAME && !mayRename))) {
+      String same =
+          mayRename
+              ? "If the databases are copies that drifted apart, add --existing same: the later write wins and the other is logged."
+              : "This machine has synced with others, so to treat them as the same rows, make the invite here and join from there.";
+      throw new Problem(
+          Problem.Kind.DECISION,
+          "Both databases have rows with the same id but other content (%s). Nothing was changed. %s If they are unrelated, add --existing separate: both are kept."
+              .formatted(
+                  ambiguous.entrySet().stream()
+                      .map(e -> e.getValue() + " in " + e.getKey())
+                      .collect(joining(", ")),
+                  same));
+    }
+  }
+
+  private static List<Adoption.Existing> fetch(Remote remote, Table table, long after) {
+    try {
+      List<Adoption.Existing> rows =
+          remote
+              .ask(
+                  Responder.EXISTING_ROWS,
+                  new ExistingWanted(table.name(), after),
+                  ExistingRows.class)
+              .rows();
+      return rows.stream().filter(row -> row.localId() > after).toList();
+    } catch (Problem problem) {
+      // A peer that speaks only protocol 1.0 has no ids to compare.
+      if (problem.kind() == Problem.Kind.NOT_FOUND) {
+        return List.of();
+      }
+      throw problem;
+    }
+  }
+}

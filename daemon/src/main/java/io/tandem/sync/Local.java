@@ -1,0 +1,71 @@
+package io.tandem.sync;
+
+import io.tandem.model.Machine;
+import io.tandem.model.Peer;
+import io.tandem.store.Store;
+import io.tandem.store.StoreSettings;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** What every sync of this machine works with. */
+final class Local {
+  final Machine machine;
+  final Store store;
+  final StoreSettings settings;
+  final SyncLock lock;
+  final Clock clock;
+  final Offers offers;
+  final Threads threads = new Threads();
+
+  /** The peers with which this daemon is running a sync that it started. */
+  final Set<UUID> calling = ConcurrentHashMap.newKeySet();
+
+  private final Path spoolFolder;
+  private final Map<UUID, Spool> spools = new ConcurrentHashMap<>();
+  private volatile Syncs.@Nullable Progress progress;
+
+  Local(
+      Machine machine,
+      Store store,
+      StoreSettings settings,
+      SyncLock lock,
+      Path spoolFolder,
+      Clock clock) {
+    this.machine = machine;
+    this.store = store;
+    this.settings = settings;
+    this.lock = lock;
+    this.spoolFolder = spoolFolder;
+    this.clock = clock;
+    this.offers = new Offers(machine, settings, clock);
+  }
+
+  Spool spool(Peer peer) {
+    return spools.computeIfAbsent(
+        peer.id(), id -> new Spool(spoolFolder, id, threads, settings.maxRowBytes()));
+  }
+
+  Optional<Syncs.Progress> progress() {
+    return Optional.ofNullable(progress);
+  }
+
+  void report(Peer peer, String phase, @Nullable String table, long done, long total) {
+    progress = new Syncs.Progress(peer.name(), phase, table, done, total);
+  }
+
+  void report(Peer peer, String phase) {
+    report(peer, phase, null, 0, 0);
+  }
+
+  void reportDone(Peer peer) {
+    if (progress().filter(now -> now.peer().equals(peer.name())).isPresent()) {
+      progress = null;
+    }
+  }
+}

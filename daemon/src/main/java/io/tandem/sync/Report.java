@@ -1,0 +1,232 @@
+package io.tandem.sync;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Micros;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.SyncResult;
+import io.tandem.model.SyncResult.Status;
+import io.tandem.model.SyncResult.TableCounts;
+import io.tandem.model.Table;
+import io.tandem.store.Applied;
+import io.tandem.store.Links;
+import io.tandem.store.Links.Contact;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers what one sync did, and records it when the sync has ended, well or not. */
+final class Report {
+  private static final Logger LOG = System.getLogger(Report.class.getName());
+  private static final Duration TOLERATED_SKEW = Duration.ofSeconds(5);
+
+  private final Local local;
+  private final Peer peer;
+  private final boolean incoming;
+  private final boolean dryRun;
+  private final long startedNanos = System.nanoTime();
+  private final Instant startedAt;
+  private final Map<String, TableCounts> tables = new TreeMap<>();
+  private long syncId;
+  private long pushedElsewhere;
+  private @Nullable Problem problem;
+
+  @Nullable Agreement agreement;
+  @Nullable Duration clockSkew;
+  long heldHere;
+  long heldThere;
+  long bytesSent;
+  long bytesReceived;
+  final Set<String> verified = new TreeSet<>();
+  @Nullable Long differing;
+
+  Report(Local local, Peer peer, boolean incoming, boolean dryRun) {
+    this.local = local;
+    this.peer = peer;
+    this.incoming = incoming;
+    this.dryRun = dryRun;
+    this.startedAt = local.clock.instant();
+  }
+
+  /** The sync's entry in the log, made when first needed. A dry run leaves none. */
+  long syncId() {
+    if (syncId == 0 && !dryRun) {
+      syncId = local.store.syncLog().start(peer, incoming, startedAt);
+    }
+    return syncId;
+  }
+
+  void pulled(Applied applied) {
+    heldHere = applied.held();
+    applied
+        .tables()
+        .forEach(
+            t ->
+                add(
+                    new TableCounts(
+                        t.table(), t.rows(), 0, t.deleted(), 0, t.conflicts(), latest(t))));
+  }
+
+  void pushed(Applied applied) {
+    heldThere = applied.held();
+    Set<String> agreed = requireNonNull(agreement).names();
+    for (Applied.Counts t : applied.tables()) {
+      if (agreed.contains(t.table())) {
+        // A conflict that both sides see is counted once.
+        TableCounts here = tables.get(t.table());
+        long more = Math.max(0, t.conflicts() - (here == null ? 0 : here.conflicts()));
+        add(new TableCounts(t.table(), 0, t.rows(), 0, t.deleted(), more, latest(t)));
+      }
+    }
+  }
+
+  /** For the side that was called, which hears only the total. */
+  void pushed(long rows) {
+    pushedElsewhere = rows;
+  }
+
+  Peer peer() {
+    return peer;
+  }
+
+  void failed(Problem why) {
+    problem = why;
+  }
+
+  Optional<Problem> problem() {
+    return Optional.ofNullable(problem);
+  }
+
+  SyncResult result() {
+    Status status =
+        problem == null
+            ? Status.COMPLETED
+            : problem.kind() == Problem.Kind.DECISION ? Status.BLOCKED : Status.FAILED;
+    return new SyncResult(
+        peer.name(),
+        status,
+        sum(TableCounts::pulled),
+        sum(TableCounts::pushed) + pushedElsewhere,
+        sum(TableCounts::conflicts),
+        heldHere + heldThere,
+        bytesSent,
+        bytesReceived,
+        Duration.ofNanos(System.nanoTime() - startedNanos).toMillis(),
+        problem == null ? null : problem.getMessage(),
+        dryRun,
+        List.copyOf(tables.values()),
+        agreement == null ? List.of() : agreement.paused());
+  }
+
+  SyncResult record() {
+    SyncResult result = result();
+    if (!dryRun) {
+      log(result);
+      Threads.quietly("record the sync", () -> store(result));
+    }
+    if (differing != null) {
+      Links.Check check = new Links.Check(local.clock.instant(), differing);
+      Threads.quietly("record the check", () -> local.store.links().save(peer.id(), check));
+    }
+    local.reportDone(peer);
+    return result;
+  }
+
+  private void store(SyncResult result) {
+    Instant now = local.clock.instant();
+    Links links = local.store.links();
+    local.store.syncLog().end(syncId(), result, now);
+    Contact before = links.get(peer.id()).contact();
+    boolean completed = result.status() == Status.COMPLETED;
+    Agreement agreed = agreement;
+    links.save(
+        peer.id(),
+        new Contact(
+            completed ? now : before.lastSyncAt(),
+            result.status(),
+            result.error(),
+            completed ? heldThere : before.heldThere(),
+            clockSkew == null ? before.clockSkewMs() : reported(clockSkew),
+            agreed == null ? before.paused() : agreed.paused(),
+            agreed == null ? before.unshared() : unshared(agreed),
+            agreed != null && completed ? shapes(before, agreed) : before.shapes()),
+        agreed == null || agreed.sends() == agreed.accepts()
+            ? "both"
+            : agreed.sends() ? "push" : "pull");
+  }
+
+  /** A table's first shape needs no check: its rows were compared by their content. */
+  private Map<Integer, String> shapes(Contact before, Agreement agreed) {
+    Map<Integer, String> shapes = new TreeMap<>(before.shapes());
+    for (Table table : agreed.tables()) {
+      if (!shapes.containsKey(table.id()) || verified.contains(table.name())) {
+        shapes.put(table.id(), agreed.shapes().get(table.id()));
+      }
+    }
+    return shapes;
+  }
+
+  private static List<Integer> unshared(Agreement agreed) {
+    Stream<Integer> unsent =
+        agreed.sends() ? Stream.empty() : agreed.tables().stream().map(Table::id);
+    return Stream.concat(agreed.unshared().stream(), unsent).toList();
+  }
+
+  private static @Nullable Long reported(Duration skew) {
+    return skew.abs().compareTo(TOLERATED_SKEW) > 0 ? skew.toMillis() : null;
+  }
+
+  private void log(SyncResult result) {
+    if (result.error() != null) {
+      LOG.log(Level.WARNING, "The sync with {0} stopped: {1}", peer.name(), result.error());
+    } else if (result.pulled() + result.pushed() + result.conflicts() > 0) {
+      LOG.log(
+          Level.INFO,
+          "Synced with {0}: {1} pulled, {2} pushed, {3} conflicts, {4} held.",
+          peer.name(),
+          result.pulled(),
+          result.pushed(),
+          result.conflicts(),
+          result.held());
+    }
+  }
+
+  private void add(TableCounts more) {
+    tables.merge(
+        more.table(),
+        more,
+        (a, b) ->
+            new TableCounts(
+                a.table(),
+                a.pulled() + b.pulled(),
+                a.pushed() + b.pushed(),
+                a.deletedHere() + b.deletedHere(),
+                a.deletedThere() + b.deletedThere(),
+                a.conflicts() + b.conflicts(),
+                Stream.of(a.latestChange(), b.latestChange())
+                    .filter(Objects::nonNull)
+                    .max(Comparator.naturalOrder())
+                    .orElse(null)));
+  }
+
+  private long sum(ToLongFunction<TableCounts> count) {
+    return tables.values().stream().mapToLong(count).sum();
+  }
+
+  private static @Nullable Instant latest(Applied.Counts counts) {
+    return counts.latest() <= 0 ? null : Micros.toInstant(counts.latest());
+  }
+}

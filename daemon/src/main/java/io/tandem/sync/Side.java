@@ -1,0 +1,327 @@
+package io.tandem.sync;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Buckets;
+import io.tandem.model.Micros;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.Table;
+import io.tandem.model.Texts;
+import io.tandem.protocol.Messages.Differences;
+import io.tandem.protocol.Messages.Digests;
+import io.tandem.protocol.Messages.Open;
+import io.tandem.protocol.Messages.Partial;
+import io.tandem.protocol.Messages.Receipt;
+import io.tandem.protocol.Messages.Stance;
+import io.tandem.protocol.Parcel;
+import io.tandem.protocol.ParcelWriter;
+import io.tandem.store.Applied;
+import io.tandem.store.Arrival;
+import io.tandem.store.Delivery;
+import io.tandem.store.Links;
+import io.tandem.store.Links.Checkpoint;
+import io.tandem.store.Links.Sent;
+import io.tandem.store.ListedRows;
+import io.tandem.store.Replica;
+import io.tandem.store.Replica.Backlog;
+import io.tandem.store.Selection;
+import io.tandem.store.Selection.Part;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.LongSupplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One machine's half of a sync, the same whoever started it. The sender keeps the cursor and the
+ * receiver only the id of the last transfer, so a peer cannot ask for more than it is due, and a
+ * restore on either side shows as ids that disagree.
+ */
+final class Side {
+  private static final Duration LARGEST_CLOCK_JUMP = Duration.ofDays(400);
+
+  final Agreement agreement;
+  private final Local local;
+  private final Replica replica;
+  private final Peer peer;
+  private final Open terms;
+  private final LongSupplier syncId;
+  private final Spool spool;
+  private final Map<Integer, Buckets> differing = new HashMap<>();
+  private volatile Sent sent;
+  private @Nullable String received;
+  private boolean trustsCursor;
+  private long openedAt;
+  private Map<Integer, Long> sizes = Map.of();
+  private boolean hasApplied;
+  private boolean hasSent;
+  private boolean mayDeleteMany;
+
+  Side(Local local, Peer peer, Agreement agreement, Open terms, LongSupplier syncId) {
+    this.local = local;
+    this.replica = local.store.replica();
+    this.peer = peer;
+    this.agreement = agreement;
+    this.terms = terms;
+    this.syncId = syncId;
+    this.spool = local.spool(peer);
+    spool.settle();
+    Links.Link link = local.store.links().get(peer.id());
+    this.sent = link.sent();
+    this.received = link.received();
+    this.trustsCursor = !terms.full();
+  }
+
+  @Nullable String received() {
+    return received;
+  }
+
+  /**
+   * Takes note of the last transfer that the peer has stored.
+   *
+   * @return false if it is none that this side knows; both directions then start over
+   */
+  boolean confirm(@Nullable String peerReceived) {
+    Checkpoint offered = sent.offered();
+    if (offered != null && offered.id().equals(peerReceived)) {
+      remember(new Sent(offered, null));
+      trustsCursor |= hasSent;
+      spool.discardOutgoing();
+      return true;
+    }
+    Checkpoint confirmed = sent.confirmed();
+    if (Objects.equals(confirmed == null ? null : confirmed.id(), peerReceived)) {
+      return true;
+    }
+
+    if (peerReceived != null) {
+      long latestCredible = Micros.of(local.clock.instant().plus(LARGEST_CLOCK_JUMP));
+      replica.noticeRestore(Math.min(changeNumberOf(peerReceived), latestCredible));
+    }
+    local.store.links().reset(peer.id());
+    sent = Sent.NOTHING;
+    received = null;
+    return false;
+  }
+
+  /**
+   * The same in the middle of a sync, where a surprise means that the peer was restored under it.
+   */
+  void confirmOrFail(@Nullable String peerReceived) {
+    spool.settle();
+    if (!confirm(peerReceived)) {
+      throw Problem.failed(peer.name() + " lost track of this sync. Nothing was lost; sync again.");
+    }
+  }
+
+  boolean mayDeleteMany() {
+    return mayDeleteMany;
+  }
+
+  Stance open() {
+    Backlog backlog = backlog();
+    openedAt = backlog.changeNumber();
+    mayDeleteMany = backlog.mostDeletes() > Replica.MASS_DELETE;
+    List<Table> uncovered = agreement.sends() ? uncovered() : List.of();
+    Map<String, Long> counts = new HashMap<>();
+    uncovered.forEach(table -> counts.put(table.name(), size(table)));
+    return new Stance(received, hasNews(backlog), counts, spool.partial());
+  }
+
+  /** Counts what the peer lacks of the tables that have a cursor. */
+  Backlog backlog() {
+    List<Part> parts =
+        agreement.sends()
+            ? agreement.tables().stream().filter(this::isCovered).map(this::part).toList()
+            : List.of();
+    Backlog backlog = replica.backlog(new Selection(parts, peer.id(), false), true);
+
+    // Moving on past the rows that came from the peer spares the next sync a look at them.
+    Checkpoint confirmed = sent.confirmed();
+    if (confirmed != null
+        && backlog.isEmpty()
+        && agreement.sends()
+        && sent.offered() == null
+        && uncovered().isEmpty()
+        && confirmed.changeNumber() < backlog.changeNumber()) {
+      remember(
+          new Sent(
+              new Checkpoint(confirmed.id(), backlog.changeNumber(), agreement.terms()), null));
+    }
+    return backlog;
+  }
+
+  boolean hasNews(Backlog backlog) {
+    return agreement.sends() && (!backlog.isEmpty() || !uncovered().isEmpty());
+  }
+
+  /** This side's digests of a table's versions; none when there is nothing to compare. */
+  List<Long> digests(Table table, long peerSize) {
+    return size(table) == 0 || peerSize == 0
+        ? List.of()
+        : replica
+            .comparison()
+            .versionDigests(table, Buckets.countFor(Math.max(size(table), peerSize)));
+  }
+
+  Differences compare(Digests theirs) {
+    Map<String, Buckets> found = new HashMap<>();
+    theirs
+        .tables()
+        .forEach(
+            (name, digests) -> {
+              Table table = agreement.table(name);
+              found.put(
+                  name,
+                  digests.isEmpty() || size(table) == 0
+                      ? Buckets.ALL
+                      : Buckets.differing(
+                          replica
+                              .comparison()
+                              .versionDigests(table, Verification.bucketCount(digests)),
+                          digests));
+            });
+    Differences differences = new Differences(found);
+    learn(differences);
+    return differences;
+  }
+
+  void learn(Differences differences) {
+    differences
+        .tables()
+        .forEach((name, buckets) -> differing.put(agreement.table(name).id(), buckets));
+  }
+
+  /** The rows that the peer lacks, as a parcel that is still being packed. */
+  InputStream send(@Nullable Partial partial) throws IOException {
+    if (!agreement.sends()) {
+      throw new Problem(Problem.Kind.REFUSED, "This machine gives no rows to " + peer.name() + ".");
+    }
+    if (terms.dryRun()) {
+      return manifest();
+    }
+    Checkpoint offered = sent.offered();
+    Optional<InputStream> rest =
+        offered == null || terms.full()
+            ? Optional.empty()
+            : spool.resume(partial, new Parcel.Seal(offered.id(), agreement.digest()));
+    Selection selection = selection(true);
+    hasSent = true;
+    return rest.orElseGet(() -> spool.send(writer -> pack(selection, writer)));
+  }
+
+  /** The same rows' versions, without their content. */
+  InputStream manifest() {
+    Selection selection = selection(false);
+    return spool.send(
+        writer -> {
+          var unused = replica.export(selection, writer);
+          return new Parcel.Seal(null, agreement.digest());
+        });
+  }
+
+  /** Stores a parcel, or only says what storing a manifest would do. */
+  Receipt receive(InputStream body, boolean preview) throws IOException {
+    if (!agreement.accepts()) {
+      throw new Problem(
+          Problem.Kind.REFUSED, "This machine takes no rows from " + peer.name() + ".");
+    }
+    boolean resumed = spool.receive(body, bytes -> local.report(peer, "pulling", null, bytes, 0));
+    Parcel.Watcher watcher =
+        (table, done, total) -> local.report(peer, "storing", table, done, total);
+    try (Parcel parcel =
+        new Parcel(spool.incomingFile(), agreement.names(), agreement.maxRowBytes(), watcher)) {
+      if (!agreement.digest().equals(parcel.seal().agreement())) {
+        throw Problem.usage(
+            "The rows that arrived are for other tables than were agreed on. Sync again.");
+      }
+      String checkpoint = parcel.seal().checkpoint();
+      if (checkpoint == null || preview || terms.dryRun()) {
+        return new Receipt(received, replica.preview(delivery(parcel, null)), false);
+      }
+      Applied applied = replica.apply(delivery(parcel, Texts.oneLine(checkpoint)));
+      received = checkpoint;
+      hasApplied = true;
+      // A resumed parcel is as old as its first attempt.
+      return new Receipt(received, applied, applied.hasCorrections() || resumed);
+    } finally {
+      spool.discardIncoming();
+    }
+  }
+
+  /** Tries the held rows again, unless a parcel has just done that. */
+  Applied retryHeld() {
+    long held = local.store.held().count();
+    if (held == 0 || hasApplied || terms.dryRun()) {
+      return new Applied(List.of(), held, false);
+    }
+    hasApplied = true;
+    return replica.apply(delivery(ListedRows.NONE, null));
+  }
+
+  private Parcel.Seal pack(Selection selection, ParcelWriter writer) {
+    long changeNumber = replica.export(selection, writer);
+    String id = changeNumber + "-" + Long.toHexString(ThreadLocalRandom.current().nextLong());
+    remember(new Sent(sent.confirmed(), new Checkpoint(id, changeNumber, agreement.terms())));
+    return new Parcel.Seal(id, agreement.digest());
+  }
+
+  private Delivery delivery(Arrival arrival, @Nullable String checkpoint) {
+    return new Delivery(
+        peer, agreement.tables(), arrival, checkpoint, syncId.getAsLong(), terms.allowDeletes());
+  }
+
+  private Selection selection(boolean withContent) {
+    return new Selection(
+        agreement.tables().stream().map(this::part).toList(), peer.id(), withContent);
+  }
+
+  private Part part(Table table) {
+    if (isCovered(table)) {
+      return new Part(table, requireNonNull(sent.confirmed()).changeNumber(), null);
+    }
+    return new Part(
+        table,
+        openedAt,
+        size(table) == 0 ? Buckets.NONE : differing.getOrDefault(table.id(), Buckets.ALL));
+  }
+
+  private List<Table> uncovered() {
+    return agreement.tables().stream().filter(table -> !isCovered(table)).toList();
+  }
+
+  private boolean isCovered(Table table) {
+    Checkpoint confirmed = sent.confirmed();
+    return trustsCursor
+        && confirmed != null
+        && Objects.equals(confirmed.covered().get(table.id()), agreement.terms().get(table.id()));
+  }
+
+  /** As it was when first asked, which is before anything arrives. */
+  private long size(Table table) {
+    if (sizes.isEmpty()) {
+      sizes = new HashMap<>(replica.comparison().sizes());
+      sizes.putIfAbsent(table.id(), 0L);
+    }
+    return sizes.getOrDefault(table.id(), 0L);
+  }
+
+  private void remember(Sent now) {
+    local.store.links().save(peer.id(), now);
+    sent = now;
+  }
+
+  private static long changeNumberOf(String checkpoint) {
+    Matcher number = Pattern.compile("\\d{1,18}(?=-)").matcher(checkpoint);
+    return number.lookingAt() ? Long.parseLong(number.group()) : 0;
+  }
+}

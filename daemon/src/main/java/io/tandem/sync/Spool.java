@@ -1,0 +1,210 @@
+package io.tandem.sync;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Problem;
+import io.tandem.protocol.Messages.Partial;
+import io.tandem.protocol.Parcel;
+import io.tandem.protocol.ParcelWriter;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.SequenceInputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The parcels on their way to and from one peer. They wait on disk, so that no row lock is held
+ * while the network is slow, and so that a broken transfer can go on where it stopped. On the wire,
+ * a parcel follows its id and the offset at which this part of it starts.
+ */
+final class Spool {
+  /** Writes a parcel's rows and returns its seal. */
+  interface Packer {
+    Parcel.Seal pack(ParcelWriter writer);
+  }
+
+  private record Outgoing(UUID id, GrowingFile file, CompletableFuture<Parcel.Seal> packed) {}
+
+  private static final int HEAD = 24;
+
+  private final Path folder;
+  private final Threads threads;
+  private final long maxRowBytes;
+  private final Path incomingFile;
+  private @Nullable Outgoing outgoing;
+  private @Nullable UUID incoming;
+
+  Spool(Path folder, UUID peer, Threads threads, long maxRowBytes) {
+    this.folder = folder;
+    this.threads = threads;
+    this.maxRowBytes = maxRowBytes;
+    this.incomingFile = folder.resolve(peer + ".in");
+  }
+
+  /** Waits until nothing of an earlier, broken sync is still being written. */
+  void settle() {
+    if (outgoing != null) {
+      var unused = Threads.waitFor(outgoing.packed().handle((seal, failure) -> true));
+    }
+  }
+
+  /** The rest of the parcel that the peer has a part of, if it is still the one to send. */
+  Optional<InputStream> resume(@Nullable Partial partial, Parcel.Seal wanted) throws IOException {
+    settle();
+    Outgoing last = outgoing;
+    boolean resumes =
+        partial != null
+            && last != null
+            && last.id().equals(partial.id())
+            && !last.packed().isCompletedExceptionally()
+            && last.packed().join().equals(wanted)
+            && partial.bytes() >= 0
+            && partial.bytes() <= last.file().length();
+    return resumes
+        ? Optional.of(stream(requireNonNull(last), requireNonNull(partial).bytes()))
+        : Optional.empty();
+  }
+
+  /** Starts packing, and returns the parcel as it grows. */
+  InputStream send(Packer packer) {
+    discardOutgoing();
+    UUID id = UUID.randomUUID();
+    try {
+      Files.createDirectories(folder);
+      GrowingFile file = new GrowingFile(outgoingFile(id));
+      OutputStream out = file.writer();
+      outgoing = new Outgoing(id, file, threads.supply(() -> pack(packer, out, file)));
+      return stream(outgoing, 0);
+    } catch (IOException e) {
+      throw cannotWrite(e);
+    }
+  }
+
+  /** Fails as the packing did, if it has: that is the cause of whatever the peer then said. */
+  void rethrowPackingFailure() {
+    if (outgoing != null && outgoing.packed().isCompletedExceptionally()) {
+      var unused = Threads.waitFor(outgoing.packed());
+    }
+  }
+
+  void discardOutgoing() {
+    settle();
+    if (outgoing != null) {
+      delete(outgoingFile(outgoing.id()));
+      outgoing = null;
+    }
+  }
+
+  @Nullable Partial partial() {
+    return incoming == null ? null : new Partial(incoming, incomingFile.toFile().length());
+  }
+
+  /**
+   * Stores an arriving parcel in {@link #incomingFile}. If the transfer breaks, the part is kept.
+   *
+   * @return whether it went on from an earlier transfer
+   */
+  boolean receive(InputStream body, LongConsumer progress) throws IOException {
+    ByteBuffer head = ByteBuffer.wrap(body.readNBytes(HEAD));
+    if (head.remaining() < HEAD) {
+      throw Problem.usage("The rows that arrived are cut off. Nothing was stored.");
+    }
+    Partial start = new Partial(new UUID(head.getLong(), head.getLong()), head.getLong());
+    if (start.bytes() == 0) {
+      discardIncoming();
+    } else if (!start.equals(partial())) {
+      discardIncoming();
+      throw Problem.usage("The transfer goes on from a part that is not here. Sync again.");
+    }
+
+    incoming = start.id();
+    byte[] buffer = new byte[128 << 10];
+    try (OutputStream file = openIncoming()) {
+      long total = start.bytes();
+      for (int read; (read = body.read(buffer)) >= 0; progress.accept(total += read)) {
+        append(file, buffer, read);
+      }
+    }
+    return start.bytes() > 0;
+  }
+
+  Path incomingFile() {
+    return incomingFile;
+  }
+
+  void discardIncoming() {
+    incoming = null;
+    delete(incomingFile);
+  }
+
+  private Parcel.Seal pack(Packer packer, OutputStream out, GrowingFile file) {
+    try (ParcelWriter writer = new ParcelWriter(out, maxRowBytes)) {
+      try {
+        Parcel.Seal seal = packer.pack(writer);
+        writer.seal(seal);
+        return seal;
+      } catch (Problem problem) {
+        writer.fail(problem.getMessage());
+        throw problem;
+      }
+    } catch (IOException | UncheckedIOException e) {
+      throw cannotWrite(e);
+    } finally {
+      file.finish();
+    }
+  }
+
+  private static InputStream stream(Outgoing parcel, long from) throws IOException {
+    ByteBuffer head = ByteBuffer.allocate(HEAD);
+    head.putLong(parcel.id().getMostSignificantBits())
+        .putLong(parcel.id().getLeastSignificantBits())
+        .putLong(from);
+    return new SequenceInputStream(
+        new ByteArrayInputStream(head.array()), parcel.file().reader(from));
+  }
+
+  private OutputStream openIncoming() {
+    try {
+      Files.createDirectories(folder);
+      return Files.newOutputStream(
+          incomingFile, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+    } catch (IOException e) {
+      throw cannotWrite(e);
+    }
+  }
+
+  private void append(OutputStream file, byte[] bytes, int count) {
+    try {
+      file.write(bytes, 0, count);
+    } catch (IOException e) {
+      discardIncoming();
+      throw cannotWrite(e);
+    }
+  }
+
+  private Path outgoingFile(UUID id) {
+    return folder.resolve(id + ".out");
+  }
+
+  // A file that cannot go now, as on Windows while it is read, goes when the daemon next starts.
+  private static void delete(Path file) {
+    var unused = file.toFile().delete();
+  }
+
+  private Problem cannotWrite(Exception cause) {
+    return Problem.failed(
+        "Cannot write to the spool folder %s: %s. Nothing was lost. Free some space there and sync again."
+            .formatted(folder, cause.getMessage()),
+        cause);
+  }
+}

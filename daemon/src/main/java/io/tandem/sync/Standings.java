@@ -1,0 +1,80 @@
+package io.tandem.sync;
+
+import io.tandem.model.Peer;
+import io.tandem.model.TableState;
+import io.tandem.store.Links;
+import io.tandem.store.Links.Checkpoint;
+import io.tandem.store.Schema;
+import io.tandem.store.Selection;
+import io.tandem.store.Selection.Part;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Says how things stand, without waiting for a sync that is running. */
+final class Standings {
+  private final Local local;
+
+  Standings(Local local) {
+    this.local = local;
+  }
+
+  Syncs.Standing of(Peer peer, @Nullable Instant nextSyncAt) {
+    Links.Link link = local.store.links().get(peer.id());
+    Links.Contact contact = link.contact();
+    Links.Check check = link.check();
+    return new Syncs.Standing(
+        contact.lastSyncAt(),
+        nextSyncAt,
+        contact.status(),
+        contact.error(),
+        pending(peer.id(), link),
+        contact.heldThere(),
+        contact.clockSkewMs(),
+        contact.paused(),
+        check == null ? null : check.at(),
+        check == null ? 0 : check.differing());
+  }
+
+  long pending(List<Peer> peers) {
+    local.store.replica().foldIfIdle();
+    if (peers.isEmpty()) {
+      return pending(
+          local.machine.id(), new Links.Link(Links.Sent.NOTHING, null, Links.Contact.NONE, null));
+    }
+    return peers.stream()
+        .mapToLong(peer -> pending(peer.id(), local.store.links().get(peer.id())))
+        .max()
+        .orElse(0);
+  }
+
+  List<TableState> tables() {
+    Schema schema = local.progress().isPresent() ? local.store.lastSchema() : local.store.schema();
+    Stream<TableState> syncing =
+        schema.tables().stream()
+            .map(table -> new TableState(table.name(), TableState.State.SYNCING, null));
+    return Stream.concat(syncing, schema.others().stream())
+        .sorted(Comparator.comparing(TableState::name))
+        .toList();
+  }
+
+  private long pending(UUID peer, Links.Link link) {
+    Checkpoint confirmed = link.sent().confirmed();
+    List<Part> parts =
+        local.store.lastSchema().tables().stream()
+            .filter(table -> !link.contact().unshared().contains(table.id()))
+            .map(
+                table ->
+                    new Part(
+                        table,
+                        confirmed != null && confirmed.covered().containsKey(table.id())
+                            ? confirmed.changeNumber()
+                            : 0,
+                        null))
+            .toList();
+    return local.store.replica().backlog(new Selection(parts, peer, false), false).rows();
+  }
+}

@@ -1,0 +1,80 @@
+package io.tandem.sync;
+
+import io.tandem.model.Problem;
+import io.vertx.core.Future;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Supplier;
+
+/** The threads on which syncs block. None is kept for long once it is idle. */
+final class Threads implements AutoCloseable {
+  private static final Logger LOG = System.getLogger(Threads.class.getName());
+
+  private final ExecutorService pool =
+      Executors.newCachedThreadPool(
+          work -> {
+            Thread thread = new Thread(work, "tandem-sync");
+            thread.setDaemon(true);
+            return thread;
+          });
+
+  <T> CompletableFuture<T> supply(Supplier<T> work) {
+    return CompletableFuture.supplyAsync(work, pool);
+  }
+
+  /** For work that nobody waits for, and that the next occasion repeats if it fails. */
+  void inBackground(String what, Runnable work) {
+    if (!pool.isShutdown()) {
+      pool.execute(() -> quietly(what, work));
+    }
+  }
+
+  static void quietly(String what, Runnable work) {
+    try {
+      work.run();
+    } catch (Problem problem) {
+      LOG.log(Level.DEBUG, "Could not {0}: {1}", what, problem.getMessage());
+    } catch (RuntimeException e) {
+      LOG.log(Level.ERROR, "Could not " + what, e);
+    }
+  }
+
+  static <T> T waitFor(Future<T> future) {
+    return waitFor(future.toCompletionStage().toCompletableFuture());
+  }
+
+  static <T> T waitFor(CompletableFuture<T> future) {
+    try {
+      return future.get();
+    } catch (InterruptedException e) {
+      throw stopping(e);
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof RuntimeException cause
+          ? cause
+          : new IllegalStateException(e.getCause());
+    }
+  }
+
+  static void pause(Duration time) {
+    try {
+      Thread.sleep(time.toMillis());
+    } catch (InterruptedException e) {
+      throw stopping(e);
+    }
+  }
+
+  static Problem stopping(InterruptedException cause) {
+    Thread.currentThread().interrupt();
+    return Problem.failed("Tandem is stopping.", cause);
+  }
+
+  @Override
+  public void close() {
+    pool.shutdownNow();
+  }
+}

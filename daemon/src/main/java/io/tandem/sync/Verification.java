@@ -1,0 +1,149 @@
+package io.tandem.sync;
+
+import io.tandem.model.Buckets;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.Table;
+import io.tandem.model.Texts;
+import io.tandem.protocol.Messages.Differences;
+import io.tandem.protocol.Messages.Digests;
+import io.tandem.protocol.Messages.Nothing;
+import io.tandem.protocol.Messages.Reassert;
+import io.tandem.protocol.Messages.RowDigests;
+import io.tandem.protocol.Messages.RowsWanted;
+import io.tandem.protocol.Steps;
+import io.tandem.store.Comparison;
+import io.tandem.store.RowDigest;
+import io.tandem.sync.Syncs.Difference;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Compares what two databases really hold, by digests: first of buckets, then of their rows. */
+final class Verification {
+  /** Whose content stands where rows differ although their versions are the same. */
+  enum Repair {
+    NONE,
+    PREFER_OURS,
+    PREFER_THEIRS,
+    /** Both become edits at their old time, and the conflict rule decides. */
+    BY_THE_RULE
+  }
+
+  /**
+   * What was found in one table.
+   *
+   * @param drifted how many of the differing rows no sync would mend
+   */
+  record Findings(long differing, long drifted, long repaired, List<Difference> examples) {}
+
+  private static final int ROWS_PER_MESSAGE = 25_000;
+  private static final int EXAMPLES = 100;
+
+  private final Local local;
+  private final Peer peer;
+  private final Agreement agreement;
+  private final Remote remote;
+  private final Comparison comparison;
+  private @Nullable Map<Integer, Long> sizes;
+
+  Verification(Local local, Peer peer, Side side, Remote remote) {
+    this.local = local;
+    this.peer = peer;
+    this.agreement = side.agreement;
+    this.remote = remote;
+    this.comparison = local.store.replica().comparison();
+  }
+
+  static int bucketCount(List<Long> digests) {
+    if (Integer.bitCount(digests.size()) != 1 || digests.size() > Buckets.MOST) {
+      throw Problem.usage(
+          "The number of digests must be a power of two, at most " + Buckets.MOST + ".");
+    }
+    return digests.size();
+  }
+
+  Findings check(Table table, Repair repair) {
+    local.report(peer, "verifying", table.name(), 0, 0);
+    sizes = sizes != null ? sizes : comparison.sizes();
+    // Enough buckets even for a table that is far larger on the peer.
+    long rows = Math.max(sizes.getOrDefault(table.id(), 0L), 2048);
+    int count = Buckets.countFor(rows);
+    Digests ours = new Digests(Map.of(table.name(), comparison.contentDigests(table, count)));
+    List<Integer> buckets =
+        remote
+            .ask(Steps.VERIFY, ours, Differences.class)
+            .tables()
+            .getOrDefault(table.name(), Buckets.NONE)
+            .chosen();
+
+    long differing = 0;
+    long drifted = 0;
+    long repaired = 0;
+    List<Difference> examples = new ArrayList<>();
+    int atOnce = (int) Math.max(1, (long) ROWS_PER_MESSAGE * count / rows);
+    for (int from = 0; from < buckets.size(); from += atOnce) {
+      List<Difference> found =
+          differences(
+              table,
+              new Buckets(count, buckets.subList(from, Math.min(buckets.size(), from + atOnce))));
+      List<UUID> stuck =
+          found.stream().filter(Difference::drifted).map(Difference::entityUuid).toList();
+      differing += found.size();
+      drifted += stuck.size();
+      repaired += repair(table, stuck, repair) ? stuck.size() : 0;
+      found.stream().limit(EXAMPLES - (long) examples.size()).forEach(examples::add);
+    }
+    return new Findings(differing, drifted, repaired, examples);
+  }
+
+  private List<Difference> differences(Table table, Buckets buckets) {
+    Map<UUID, RowDigest> theirs = new HashMap<>();
+    remote
+        .ask(Steps.ROW_DIGESTS, new RowsWanted(table.name(), buckets), RowDigests.class)
+        .rows()
+        .forEach(row -> theirs.put(row.id(), row));
+    List<Difference> found = new ArrayList<>();
+    for (RowDigest ours : comparison.rowDigests(table, buckets)) {
+      compare(
+          table, ours, Objects.requireNonNullElse(theirs.remove(ours.id()), unknown(ours)), found);
+    }
+    theirs.values().forEach(row -> compare(table, unknown(row), row, found));
+    return found;
+  }
+
+  private static RowDigest unknown(RowDigest row) {
+    return new RowDigest(row.id(), 0, 0, null);
+  }
+
+  private static void compare(
+      Table table, RowDigest ours, RowDigest theirs, List<Difference> found) {
+    if (ours.content() != theirs.content()) {
+      Difference.Kind kind =
+          theirs.content() == 0
+              ? Difference.Kind.ONLY_HERE
+              : ours.content() == 0 ? Difference.Kind.ONLY_THERE : Difference.Kind.DIFFERENT;
+      String key = Texts.oneLine(String.valueOf(ours.key() != null ? ours.key() : theirs.key()));
+      found.add(
+          new Difference(table.name(), ours.id(), key, kind, ours.versions() == theirs.versions()));
+    }
+  }
+
+  /** Both sides make an edit of what they hold, so that the content which gives way is logged. */
+  private boolean repair(Table table, List<UUID> rows, Repair repair) {
+    if (rows.isEmpty() || repair == Repair.NONE || !agreement.sends() || !agreement.accepts()) {
+      return false;
+    }
+    var unused =
+        remote.ask(
+            Steps.REASSERT,
+            new Reassert(table.name(), rows, repair == Repair.PREFER_THEIRS),
+            Nothing.class);
+    comparison.reassert(table, rows, repair == Repair.PREFER_OURS);
+    return true;
+  }
+}

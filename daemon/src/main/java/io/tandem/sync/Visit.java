@@ -1,0 +1,119 @@
+package io.tandem.sync;
+
+import io.tandem.model.Buckets;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.SyncResult;
+import io.tandem.model.Table;
+import io.tandem.model.Texts;
+import io.tandem.protocol.Messages;
+import io.tandem.protocol.Messages.Close;
+import io.tandem.protocol.Messages.Differences;
+import io.tandem.protocol.Messages.Digests;
+import io.tandem.protocol.Messages.Nothing;
+import io.tandem.protocol.Messages.Pull;
+import io.tandem.protocol.Messages.Reassert;
+import io.tandem.protocol.Messages.Receipt;
+import io.tandem.protocol.Messages.RowDigests;
+import io.tandem.protocol.Messages.RowsWanted;
+import io.tandem.protocol.Steps;
+import io.tandem.store.Applied;
+import io.tandem.store.Comparison;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A session that a peer has opened here: answers its steps. */
+final class Visit {
+  private final Local local;
+  private final Peer peer;
+  private final Side side;
+  private final Report report;
+
+  Visit(Local local, Peer peer, Side side, Report report) {
+    this.local = local;
+    this.peer = peer;
+    this.side = side;
+    this.report = report;
+  }
+
+  InputStream answer(String step, InputStream body) throws IOException {
+    if (step.equals(Steps.PULL)) {
+      Pull pull = Messages.decode(body, Pull.class);
+      side.confirmOrFail(pull.received());
+      local.report(peer, "pushing");
+      return side.send(pull.partial());
+    }
+    return Messages.encode(
+        switch (step) {
+          case Steps.COMPARE -> side.compare(Messages.decode(body, Digests.class));
+          case Steps.PUSH, Steps.PREVIEW -> receive(body, step.equals(Steps.PREVIEW));
+          case Steps.VERIFY -> compareContent(Messages.decode(body, Digests.class));
+          case Steps.ROW_DIGESTS -> rowDigests(Messages.decode(body, RowsWanted.class));
+          case Steps.REASSERT -> reassert(Messages.decode(body, Reassert.class));
+          default ->
+              throw new Problem(Problem.Kind.NOT_FOUND, "There is no step \"" + step + "\".");
+        });
+  }
+
+  Receipt close(Close close) {
+    report.pushed(close.pulled());
+    report.heldThere = close.held();
+    report.verified.addAll(close.verified());
+    report.differing = close.differing();
+    var unused = side.confirm(close.received());
+    if (close.status() != SyncResult.Status.COMPLETED) {
+      Problem.Kind kind =
+          close.status() == SyncResult.Status.BLOCKED ? Problem.Kind.DECISION : Problem.Kind.FAILED;
+      report.failed(new Problem(kind, Texts.oneLine(peer.name() + " reports: " + close.error())));
+      return new Receipt(side.received(), new Applied(List.of(), 0, false), false);
+    }
+    Applied retried = side.retryHeld();
+    report.pulled(retried);
+    return new Receipt(side.received(), retried, false);
+  }
+
+  private Receipt receive(InputStream body, boolean preview) throws IOException {
+    Receipt receipt = side.receive(body, preview);
+    if (!preview) {
+      report.pulled(receipt.applied());
+    }
+    return receipt;
+  }
+
+  private Differences compareContent(Digests theirs) {
+    Map<String, Buckets> found = new HashMap<>();
+    theirs
+        .tables()
+        .forEach(
+            (name, digests) -> {
+              Table table = side.agreement.table(name);
+              found.put(
+                  name,
+                  Buckets.differing(
+                      comparison().contentDigests(table, Verification.bucketCount(digests)),
+                      digests));
+            });
+    return new Differences(found);
+  }
+
+  private RowDigests rowDigests(RowsWanted wanted) {
+    return new RowDigests(
+        comparison().rowDigests(side.agreement.table(wanted.table()), wanted.buckets()));
+  }
+
+  private Nothing reassert(Reassert rows) {
+    if (!side.agreement.accepts()) {
+      throw new Problem(
+          Problem.Kind.REFUSED, "This machine takes no changes from " + peer.name() + ".");
+    }
+    comparison().reassert(side.agreement.table(rows.table()), rows.rows(), rows.asLatest());
+    return new Nothing();
+  }
+
+  private Comparison comparison() {
+    return local.store.replica().comparison();
+  }
+}
