@@ -6,6 +6,9 @@ import java.util.List;
 final class Commands {
   private static final List<Class<? extends Subcommand>> ALL =
       List.of(
+          DemoCommand.class,
+          InitCommand.class,
+          RunCommand.class,
           InviteCommand.class,
           JoinCommand.class,
           TokenCommand.class,

@@ -41,6 +41,9 @@ class CommandsTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
+        "demo",
+        "init",
+        "run",
         "invite",
         "join",
         "token create",

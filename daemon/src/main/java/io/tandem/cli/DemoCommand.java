@@ -1,0 +1,152 @@
+package io.tandem.cli;
+
+import io.tandem.model.Problem;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "demo",
+    description = "Pair two throwaway daemons, edit both, sync, and show a conflict.")
+final class DemoCommand extends Subcommand {
+  private static final String SCHEMA =
+      """
+      CREATE TABLE note (
+        id serial PRIMARY KEY,
+        body text NOT NULL,
+        updated_at timestamptz(0) NOT NULL DEFAULT now())""";
+  private static final String FIRST_NOTES =
+      """
+      INSERT INTO note (body, updated_at) VALUES
+        ('Meet on Monday', now() - interval '1 hour'),
+        ('Water the plants', now() - interval '1 hour')""";
+
+  // Dated back, to lie outside the grace period without the demo having to wait.
+  private static final String SERVER_EDITS =
+      """
+      UPDATE note SET body = 'Meet on Tuesday', updated_at = now() - interval '10 minutes'
+        WHERE id = 1;
+      INSERT INTO note (body) VALUES ('Renew the domain')""";
+  private static final String LAPTOP_EDITS =
+      """
+      UPDATE note SET body = 'Meet on Friday', updated_at = now() WHERE id = 1;
+      INSERT INTO note (body) VALUES ('Buy train tickets')""";
+  private static final String NOTES = "SELECT id, body FROM note ORDER BY id";
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Logs.sendTo(terminal(), /* onlyWarnings= */ true);
+    Lifetime.run(terminal(), this::play);
+    return Exit.DONE;
+  }
+
+  private void play(Lifetime lifetime) throws IOException, InterruptedException {
+    Path folder = Files.createTempDirectory("tandem-demo-");
+    lifetime.atEnd(() -> delete(folder));
+    terminal().note("Starting two daemons, each with a PostgreSQL of its own...");
+    DemoMachine server = DemoMachine.start("server", folder, lifetime);
+    DemoMachine laptop = DemoMachine.start("laptop", folder, lifetime);
+
+    pair(server, laptop);
+    editApart(server, laptop);
+    showNotes(server, laptop);
+    showConflicts(laptop);
+    if (terminal().isInteractive() && !wantsJson()) {
+      stayUp(List.of(server, laptop), lifetime);
+    }
+  }
+
+  private void pair(DemoMachine server, DemoMachine laptop) {
+    server.daemon().execute(SCHEMA + ";" + FIRST_NOTES);
+    laptop.daemon().execute(SCHEMA);
+    tell("1. The server has two notes and the laptop has none. They pair with an invite.");
+    String code = server.api().post("invites", new Fields()).body().text("code");
+    laptop.api().post("join", new Fields().with("code", code));
+    sync(laptop);
+  }
+
+  private void editApart(DemoMachine server, DemoMachine laptop) {
+    tell("\n2. While apart, each adds a note, and both change note 1: the laptop does so last.");
+    server.daemon().execute(SERVER_EDITS);
+    laptop.daemon().execute(LAPTOP_EDITS);
+    sync(laptop);
+  }
+
+  private void sync(DemoMachine machine) {
+    Node answer = machine.api().post("sync", new Fields()).body();
+    if (SyncCommand.exitStatus(answer.list("syncs")) != Exit.DONE) {
+      throw Problem.failed(SyncCommand.describe(answer));
+    }
+    tellIndented(SyncCommand.describe(answer));
+  }
+
+  private void showNotes(DemoMachine server, DemoMachine laptop) {
+    List<List<String>> notes = server.daemon().execute(NOTES);
+    if (!notes.equals(laptop.daemon().execute(NOTES))) {
+      throw Problem.failed("The demo's databases differ after a sync. Please report this.");
+    }
+    Grid grid = new Grid().row("ID", "BODY");
+    notes.forEach(note -> grid.row(note.get(0), note.get(1)));
+    tell("\n3. Both now hold the same rows. Each draws new ids from a range of its own.");
+    tellIndented(grid.toString());
+  }
+
+  private void showConflicts(DemoMachine machine) {
+    tell("\n4. The losing edit is kept in the conflict log, on both machines.");
+    show(machine.api().get("conflicts"), this::describeConflicts);
+  }
+
+  private void describeConflicts(Node page) {
+    for (Node conflict : page.list("conflicts")) {
+      ConflictView view = new ConflictView(conflict);
+      tellIndented(view.sideBySide() + "\n\n" + view.advice());
+    }
+  }
+
+  private void stayUp(List<DemoMachine> machines, Lifetime lifetime) throws InterruptedException {
+    tell("\nBoth are still running. Try them from another terminal:");
+    for (DemoMachine machine : machines) {
+      tell("\n" + machine.name());
+      tellIndented("tandem --home \"" + machine.home().folder() + "\" status");
+      tellIndented(machine.api().get("status").body().text("database"));
+    }
+    tell("\nPress Enter to stop them and remove their files.");
+    Thread reader = new Thread(() -> stopAtEnter(lifetime), "tandem-demo-enter");
+    reader.setDaemon(true);
+    reader.start();
+    lifetime.awaitStop();
+  }
+
+  private static void stopAtEnter(Lifetime lifetime) {
+    try {
+      System.in.read();
+    } catch (IOException e) {
+      // The terminal is gone, which is as good a reason to stop.
+    }
+    lifetime.askToStop();
+  }
+
+  private void tell(String text) {
+    if (!wantsJson()) {
+      print(text);
+    }
+  }
+
+  private void tellIndented(String text) {
+    tell(text.indent(3).stripTrailing());
+  }
+
+  private static void delete(Path folder) {
+    try (Stream<Path> paths = Files.walk(folder)) {
+      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(path);
+      }
+    } catch (IOException e) {
+      throw Problem.failed("Cannot remove " + folder + ". Nothing in it is needed any more.", e);
+    }
+  }
+}
