@@ -25,11 +25,21 @@ final class Migrations {
     if (format < FILES.size()) {
       session.transaction("begin", () -> migrate(session, format));
     }
+    keepOutOfSearchPath(session);
+  }
+
+  /** For a role named tandem, "$user" would now send the application's new tables to our schema. */
+  private static void keepOutOfSearchPath(Session session) {
+    session.script(Sql.file("queries/search-path.sql"));
   }
 
   private static void migrate(Session session, int from) {
     if (from == 0 && !hasSchema(session)) {
       session.script("create schema tandem");
+    } else if (from == 0
+        && session.exists("select from pg_class where relnamespace = 'tandem'::regnamespace")) {
+      throw Problem.failed(
+          "This database has a schema \"tandem\" that is not Tandem's own. Rename it, so that Tandem can keep its tables there.");
     }
     FILES.subList(from, FILES.size()).forEach(file -> session.script(Sql.file("tandem/" + file)));
     // A function, not a row: a schema-only dump then still says which format it has.

@@ -144,7 +144,7 @@ final class Solver {
             session.update(
                 """
                 update %s set moved = false, op = 'I', old_key = null
-                where moved and not done and not hopeless and table_id = %d
+                where moved and not (done or hopeless or clash) and table_id = %d
                 """
                     .formatted(Pending.TABLE, table.id()));
       }
@@ -157,7 +157,7 @@ final class Solver {
   }
 
   private static String waitsForMove() {
-    return "exists (select from %s q where q.id = p.moved_to and q.table_id = p.table_id and not q.done)"
+    return "exists (select from %s q where q.id = p.moved_to and q.table_id = p.table_id and q.moved and not q.done)"
         .formatted(Pending.TABLE);
   }
 

@@ -1,0 +1,208 @@
+package io.tandem.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.tandem.daemon.Daemon;
+import io.tandem.home.Home;
+import io.tandem.json.Json;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** One machine in a test: a real daemon on its own database, driven through the local API. */
+public final class Site {
+  public record Answer(int status, JsonNode body) {}
+
+  private static final HttpClient HTTP =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+  public final String name;
+  public final Home home;
+  public final int peerPort = freePort();
+  private final int localPort = freePort();
+  private String database;
+  private String settings = "";
+  private Clock clock = Clock.systemUTC();
+  private Daemon daemon;
+
+  Site(String name, Path folder, String database) {
+    this.name = name;
+    this.home = new Home(folder);
+    this.database = database;
+  }
+
+  public static int freePort() {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Lines of tandem.yaml for the next start. Auto-sync is off unless they mention it. */
+  public Site configure(String yaml) {
+    settings = yaml;
+    return this;
+  }
+
+  public Site withClock(Clock other) {
+    clock = other;
+    return this;
+  }
+
+  public Site start() {
+    String yaml =
+        "name: %s\ndatabase: %s\nlisten: 127.0.0.1:%d\nlocal_port: %d\n%s%s\n"
+            .formatted(
+                name,
+                database,
+                peerPort,
+                localPort,
+                settings.contains("auto_sync") ? "" : "auto_sync: {enabled: false}\n",
+                settings);
+    home.writePrivate("tandem.yaml", yaml.getBytes(UTF_8));
+    daemon = Daemon.start(home, Map.of(), clock);
+    return this;
+  }
+
+  public Site stop() {
+    if (daemon != null) {
+      daemon.close();
+      daemon = null;
+    }
+    return this;
+  }
+
+  public String database() {
+    return database;
+  }
+
+  /** Stops the daemon and returns a copy of its database. */
+  public String backUp() {
+    stop();
+    return TestPostgres.copyOf(database);
+  }
+
+  /** Stops the daemon and gives it another database. */
+  public Site restore(String backup) {
+    stop();
+    TestPostgres.drop(database);
+    database = backup;
+    return this;
+  }
+
+  public List<String> sql(String script) {
+    return TestPostgres.sql(database, script);
+  }
+
+  public String value(String query) {
+    return String.join("\n", sql(query));
+  }
+
+  /** Every row of every table, as PostgreSQL prints it. */
+  public Map<String, List<String>> content() {
+    Map<String, List<String>> content = new TreeMap<>();
+    for (String table :
+        sql(
+            """
+            select oid::regclass from pg_class where relkind in ('r', 'p') and not relispartition
+              and relnamespace::regnamespace::text not in ('tandem', 'pg_catalog', 'information_schema')
+              and relpersistence <> 't'""")) {
+      content.put(
+          table,
+          sql(
+                  "set intervalstyle = postgres; set bytea_output = hex; select string_agg(key || '=' || coalesce(value, '~'), ' ' order by key collate \"C\")"
+                      + " from (select row_number() over () as n, to_json(r_.*) as j from %s r_) r, json_each_text(j) group by n"
+                          .formatted(table))
+              .stream()
+              .sorted()
+              .toList());
+    }
+    return content;
+  }
+
+  public String invite() {
+    return post("invites", Map.of()).get("code").asText();
+  }
+
+  public Site join(Site inviter) {
+    post("join", Map.of("code", inviter.invite()));
+    return this;
+  }
+
+  /** Syncs, and expects it to complete. */
+  public JsonNode sync(Site other, String... flags) {
+    JsonNode result = trySync(other, flags);
+    assertThat(result.get("status").asText())
+        .as("sync of %s with %s: %s", name, other.name, result)
+        .isEqualTo("completed");
+    return result;
+  }
+
+  public JsonNode trySync(Site other, String... flags) {
+    Map<String, Object> body = new HashMap<>(Map.of("peer", other.name));
+    Stream.of(flags).forEach(flag -> body.put(flag, true));
+    return post("sync", body).at("/syncs/0");
+  }
+
+  public String id() {
+    return get("status").get("peer_id").asText();
+  }
+
+  public JsonNode conflicts() {
+    return get("conflicts").get("conflicts");
+  }
+
+  public List<String> heldReasons() {
+    return get("held").get("held").findValuesAsText("reason");
+  }
+
+  public JsonNode get(String route) {
+    return ok(call("GET", route, null));
+  }
+
+  public JsonNode post(String route, Object body) {
+    return ok(call("POST", route, body));
+  }
+
+  public Answer call(String method, String route, Object body) {
+    HttpResponse<String> response = send(method, "/api/local/v1/" + route, body);
+    return new Answer(response.statusCode(), Json.read(response.body(), JsonNode.class));
+  }
+
+  public HttpResponse<String> send(String method, String path, Object body) {
+    HttpRequest request =
+        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + localPort + path))
+            .header("Authorization", "Bearer " + home.localToken())
+            .method(
+                method,
+                body == null
+                    ? HttpRequest.BodyPublishers.noBody()
+                    : HttpRequest.BodyPublishers.ofString(Json.write(body)))
+            .build();
+    try {
+      return HTTP.send(request, HttpResponse.BodyHandlers.ofString());
+    } catch (IOException | InterruptedException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static JsonNode ok(Answer answer) {
+    assertThat(answer.status()).as("%s", answer.body()).isEqualTo(200);
+    return answer.body();
+  }
+}
