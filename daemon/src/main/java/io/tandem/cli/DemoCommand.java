@@ -15,27 +15,27 @@ import picocli.CommandLine.Command;
 final class DemoCommand extends Subcommand {
   private static final String SCHEMA =
       """
-      CREATE TABLE note (
+      CREATE TABLE public.note (
         id serial PRIMARY KEY,
         body text NOT NULL,
         updated_at timestamptz(0) NOT NULL DEFAULT now())""";
   private static final String FIRST_NOTES =
       """
-      INSERT INTO note (body, updated_at) VALUES
+      INSERT INTO public.note (body, updated_at) VALUES
         ('Meet on Monday', now() - interval '1 hour'),
         ('Water the plants', now() - interval '1 hour')""";
 
   // Dated back, to lie outside the grace period without the demo having to wait.
   private static final String SERVER_EDITS =
       """
-      UPDATE note SET body = 'Meet on Tuesday', updated_at = now() - interval '10 minutes'
+      UPDATE public.note SET body = 'Meet on Tuesday', updated_at = now() - interval '10 minutes'
         WHERE id = 1;
-      INSERT INTO note (body) VALUES ('Renew the domain')""";
+      INSERT INTO public.note (body) VALUES ('Renew the domain')""";
   private static final String LAPTOP_EDITS =
       """
-      UPDATE note SET body = 'Meet on Friday', updated_at = now() WHERE id = 1;
-      INSERT INTO note (body) VALUES ('Buy train tickets')""";
-  private static final String NOTES = "SELECT id, body FROM note ORDER BY id";
+      UPDATE public.note SET body = 'Meet on Friday', updated_at = now() WHERE id = 1;
+      INSERT INTO public.note (body) VALUES ('Buy train tickets')""";
+  private static final String NOTES = "SELECT id, body FROM public.note ORDER BY id";
 
   @Override
   public Integer call() throws IOException, InterruptedException {

@@ -35,6 +35,9 @@ record Verdict(String summary, boolean inSync, boolean needsOwner) {
     }
     List<String> parts = new ArrayList<>();
     parts.add("In sync with " + String.join(", ", peers.keySet()));
+    if (count(tables, TableState.State.SYNCING) == 0) {
+      parts.add("no table is syncing");
+    }
     addCount(parts, count(tables, TableState.State.SKIPPED), "table", "skipped");
     return new Verdict(String.join("; ", parts) + ".", true, false);
   }

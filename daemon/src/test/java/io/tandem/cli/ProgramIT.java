@@ -110,7 +110,7 @@ class ProgramIT {
   void explainsAnUnreachableDatabase() throws Exception {
     String address = "127.0.0.1:" + freePort();
     configure("a", "postgresql://app:secret@" + address + "/app", freePort());
-    assertOneMessage(start("a", "run").end(), 1, address);
+    assertOneMessage(start("a", "run").end(), 1, address + "/app");
   }
 
   @Test

@@ -17,9 +17,11 @@ class VerdictTest {
   private static final Map<String, Syncs.Standing> SETTLED = peer(COMPLETED, 0, 0, 0);
 
   @Test
-  void isInSyncWhenNothingIsOpenAndStillMentionsSkippedTables() {
+  void isInSyncWhenNothingIsOpenAndStillMentionsWhatDoesNotSync() {
     assertThat(Verdict.of(0, 0, table(TableState.State.SKIPPED), SETTLED))
-        .isEqualTo(new Verdict("In sync with desktop; 1 table skipped.", true, false));
+        .isEqualTo(
+            new Verdict(
+                "In sync with desktop; no table is syncing; 1 table skipped.", true, false));
   }
 
   @Test
