@@ -33,7 +33,7 @@ record DemoMachine(String name, Home home, Daemon daemon, Client api) {
   }
 
   private static String settings(String name) throws IOException {
-    InetAddress loopback = InetAddress.getByName("127.0.0.1");
+    InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
     try (ServerSocket peers = new ServerSocket(0, 1, loopback);
         ServerSocket local = new ServerSocket(0, 1, loopback)) {
       return SETTINGS.formatted(name, peers.getLocalPort(), local.getLocalPort());

@@ -188,7 +188,7 @@ class ProgramIT {
   }
 
   private static ServerSocket listener() throws IOException {
-    return new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"));
+    return new ServerSocket(0, 1, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
   }
 
   private static int freePort() throws IOException {
