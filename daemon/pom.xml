@@ -69,6 +69,13 @@
       <version>1.0.1</version>
     </dependency>
     <dependency>
+      <!-- Vert.x's TLS classes log through SLF4J without declaring it. -->
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-jdk14</artifactId>
+      <version>2.0.20</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>org.tukaani</groupId>
       <artifactId>xz</artifactId>
       <version>1.12</version>

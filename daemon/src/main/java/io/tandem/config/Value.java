@@ -110,7 +110,9 @@ record Value(Source source, String path, int line, Node node) {
 
   /** Keys are quoted in errors, so a piece of a URL must not pass for one. */
   private String keyOf(NodeTuple entry) {
-    if (entry.getKeyNode() instanceof ScalarNode key && key.getValue().matches("[^:@=]+")) {
+    if (entry.getKeyNode() instanceof ScalarNode key
+        && (!key.isPlain() || key.getValue().matches("[^:@=]+"))
+        && !key.getValue().contains("://")) {
       return key.getValue();
     }
     throw source.problem(

@@ -2,8 +2,8 @@ package io.tandem.model;
 
 import java.util.Arrays;
 import java.util.BitSet;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A row's values as the database prints them, in the order of {@link Table#columns}. A cell holds

@@ -1,8 +1,8 @@
 package io.tandem.model;
 
+import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
-import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 

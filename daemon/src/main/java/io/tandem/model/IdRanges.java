@@ -1,10 +1,10 @@
 package io.tandem.model;
 
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * Shares each sequence out among machines. Range 0, the first machine's, is the lower half of what

@@ -14,7 +14,9 @@ public interface Machine {
   /** Every peer, revoked ones included. */
   List<Peer> peers();
 
-  /** This machine's share of each sequence, as {@link IdRanges} numbers them; empty until paired. */
+  /**
+   * This machine's share of each sequence, as {@link IdRanges} numbers them; empty until paired.
+   */
   OptionalInt idRange();
 
   /** The id ranges known to be in use, this machine's included. */

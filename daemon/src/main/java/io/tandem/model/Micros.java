@@ -1,7 +1,7 @@
 package io.tandem.model;
 
-import java.time.temporal.ChronoUnit;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 
 /** Times as microseconds since 1970, the unit of versions. */
 public final class Micros {

@@ -1,9 +1,9 @@
 package io.tandem.model;
 
-import java.time.Instant;
-import org.jspecify.annotations.Nullable;
 import java.net.URI;
+import java.time.Instant;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Another machine that this one is paired with.

@@ -2,9 +2,9 @@ package io.tandem.model;
 
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which tables sync, and with which settings. A table in the schema {@code public} goes by its bare
@@ -21,13 +21,31 @@ public record TableChoice(
   // Each machine runs its own migrations, so their bookkeeping must stay its own.
   private static final Set<String> MIGRATION_TABLES =
       Set.of(
-          "__drizzle_migrations", "__diesel_schema_migrations", "__efmigrationshistory",
-          "_prisma_migrations", "_sqlx_migrations", "alembic_version", "ar_internal_metadata",
-          "atlas_schema_revisions", "databasechangelog", "databasechangeloglock",
-          "django_migrations", "doctrine_migration_versions", "flyway_schema_history",
-          "goose_db_version", "gorp_migrations", "knex_migrations", "knex_migrations_lock",
-          "migration", "migrations", "phinxlog", "pgmigrations", "schema_migrations",
-          "schema_version", "sequelizemeta", "typeorm_metadata");
+          "__drizzle_migrations",
+          "__diesel_schema_migrations",
+          "__efmigrationshistory",
+          "_prisma_migrations",
+          "_sqlx_migrations",
+          "alembic_version",
+          "ar_internal_metadata",
+          "atlas_schema_revisions",
+          "databasechangelog",
+          "databasechangeloglock",
+          "django_migrations",
+          "doctrine_migration_versions",
+          "flyway_schema_history",
+          "goose_db_version",
+          "gorp_migrations",
+          "knex_migrations",
+          "knex_migrations_lock",
+          "migration",
+          "migrations",
+          "phinxlog",
+          "pgmigrations",
+          "schema_migrations",
+          "schema_version",
+          "sequelizemeta",
+          "typeorm_metadata");
 
   /** The table's settings, or nothing when it is left out. */
   public Optional<TableSettings> settingsOf(String table) {

@@ -1,8 +1,8 @@
 package io.tandem.model;
 
 import java.util.Comparator;
-import org.jspecify.annotations.Nullable;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One write to one row. The writer and counter name it; they stand apart from what it saw, so that

@@ -2,8 +2,8 @@ package io.tandem.model;
 
 import java.util.Arrays;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** What an edit had seen: the highest counter of each writer. Immutable. */
 public final class VersionVector {

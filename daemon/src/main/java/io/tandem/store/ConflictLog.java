@@ -3,9 +3,9 @@ package io.tandem.store;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Conflicts that were resolved, each with both versions in full. */
 public interface ConflictLog {
@@ -38,7 +38,9 @@ public interface ConflictLog {
       @Nullable Instant restoredAt,
       @Nullable Instant dismissedAt) {}
 
-  /** Entries with an id below {@code before}, newest first; fewer than asked when they are large. */
+  /**
+   * Entries with an id below {@code before}, newest first; fewer than asked when they are large.
+   */
   Page<Entry> list(boolean withDismissed, @Nullable Long before, int limit);
 
   /** How many have not been dismissed. */

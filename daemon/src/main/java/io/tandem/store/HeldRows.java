@@ -2,8 +2,8 @@ package io.tandem.store;
 
 import java.time.Instant;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Rows that arrived but could not be stored. Each is tried again at every sync. */
 public interface HeldRows {

@@ -1,11 +1,11 @@
 package io.tandem.store;
 
-import java.time.Instant;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import io.tandem.model.Peer;
 import io.tandem.model.SyncResult;
+import java.time.Instant;
+import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** The history of syncs, and of the peers that they were with. */
 public interface SyncLog {

@@ -1,9 +1,9 @@
 package io.tandem.sync;
 
+import io.tandem.model.Peer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
-import io.tandem.model.Peer;
 
 /** The far end of a {@link Line}. Its methods block. */
 public interface Responder {

@@ -173,4 +173,10 @@ class ConfigFileTest {
         .hasMessageNotContaining("hunter2")
         .hasNoCause();
   }
+
+  @Test
+  void aQuotedTableNameMayHoldAnyCharacter() {
+    assertThat(ConfigFile.parse("tables: {\"a:b@c=d\": {}}").tables().named())
+        .containsOnlyKeys("a:b@c=d");
+  }
 }

@@ -89,7 +89,7 @@ final class HeldTable {
     Columns<Plan> c = new Columns<>(plans);
     c.uuids("id", plan -> plan.id);
     c.uuids("source", plan -> plan.source);
-    c.texts("reason", reason::apply);
+    c.texts("reason", reason);
     c.texts("versions", plan -> VersionJson.write(table.table(), plan.arriving.versions()));
     session.update(
         """

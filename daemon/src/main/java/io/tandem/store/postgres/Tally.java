@@ -8,7 +8,6 @@ import io.tandem.store.Replica;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 
 /** Counts what an apply does to each table, and stops a mass delete. */
 final class Tally {
@@ -21,7 +20,7 @@ final class Tally {
     long latest;
   }
 
-  private final Map<PgTable, OfTable> tables = new IdentityHashMap<>();
+  private final IdentityHashMap<PgTable, OfTable> tables = new IdentityHashMap<>();
 
   void count(PgTable table, Plan plan) {
     OfTable counts = of(table);
