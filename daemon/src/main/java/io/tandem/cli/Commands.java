@@ -17,6 +17,7 @@ final class Commands {
           StatusCommand.class,
           LogCommand.class,
           HeldCommand.class,
+          VerifyCommand.class,
           ConflictsCommand.class);
 
   private Commands() {}

@@ -55,6 +55,7 @@ public final class LocalApiVerticle extends VerticleBase {
 
     Api api = new Api(router, workers);
     new SyncRoutes(services.syncs()).addTo(api);
+    new VerifyRoutes(services.syncs()).addTo(api);
     new StatusRoutes(services).addTo(api);
     new HistoryRoutes(services.machine(), services.store()).addTo(api);
     new ConflictRoutes(services.machine(), services.store()).addTo(api);

@@ -1,0 +1,95 @@
+package io.tandem.cli;
+
+import io.tandem.model.Problem;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "verify", description = "Compare the rows' content, and name those that differ.")
+final class VerifyCommand extends Subcommand {
+  @Parameters(arity = "0..1", paramLabel = "PEER", description = "Default: every peer.")
+  @Nullable String peer;
+
+  @Option(names = "--repair", description = "Sync, then mend what still differs. Needs --prefer.")
+  boolean repair;
+
+  @Option(
+      names = "--prefer",
+      paramLabel = "NAME",
+      description = "The machine whose content stands in a repair: this one or the peer.")
+  @Nullable String prefer;
+
+  @Override
+  public Integer call() {
+    if (repair != (prefer != null)) {
+      throw Problem.usage(
+          "--repair and --prefer go together: `tandem verify --repair --prefer NAME` keeps the content of the machine NAME.");
+    }
+    Fields request = new Fields().with("peer", peer).with("repair", repair).with("prefer", prefer);
+    Client daemon = daemon();
+    Answer answer = ProgressBar.during(daemon, terminal(), () -> daemon.post("verify", request));
+    show(answer, body -> body.list("peers").forEach(this::describe));
+
+    List<Node> results = answer.body().list("peers");
+    if (results.stream().anyMatch(result -> result.has("error"))) {
+      return Exit.FAILED;
+    }
+    return results.stream().anyMatch(VerifyCommand::needsOwner) ? Exit.NEEDS_OWNER : Exit.DONE;
+  }
+
+  private static boolean needsOwner(Node result) {
+    return result.number("differing") > 0 || !result.list("paused").isEmpty();
+  }
+
+  private void describe(Node result) {
+    String name = result.text("peer");
+    if (result.has("error")) {
+      print("Cannot verify with " + name + ". " + result.text("error"));
+      return;
+    }
+    if (result.number("repaired") > 0) {
+      print(
+          "Repaired %s. `tandem conflicts` has the content that gave way."
+              .formatted(Text.count(result.number("repaired"), "row")));
+    }
+    long differing = result.number("differing");
+    print(
+        "Compared %s with %s: %s %s."
+            .formatted(
+                Text.count(result.number("tables"), "table"),
+                name,
+                differing == 0 ? "no row" : Text.count(differing, "row"),
+                differing > 1 ? "differ" : "differs"));
+    if (differing > 0) {
+      listDifferences(result.list("differences"), differing, name);
+    }
+    result.list("paused").forEach(table -> print(StatusCommand.stoppedTable(table)));
+  }
+
+  private void listDifferences(List<Node> rows, long total, String name) {
+    Grid grid = new Grid().row("TABLE", "KEY", "DIFFERENCE", "MENDED BY");
+    for (Node row : rows) {
+      String difference =
+          switch (row.text("kind")) {
+            case "only_here" -> "only here";
+            case "only_there" -> "only on " + name;
+            default -> "other content";
+          };
+      grid.row(
+          row.text("entity_type"),
+          Text.cut(row.text("key"), 60),
+          difference,
+          row.is("drifted") ? "a repair" : "a sync");
+    }
+    print(grid.toString());
+    if (total > rows.size()) {
+      print("... and " + Text.number(total - rows.size()) + " more.");
+    }
+    print(
+        rows.stream().anyMatch(row -> row.is("drifted"))
+            ? "To repair, run `tandem verify --repair --prefer NAME` with the machine whose content is right."
+            : "Run `tandem sync`. If they still differ, `tandem held` on either machine says why.");
+  }
+}
