@@ -7,6 +7,7 @@ create temporary table tandem_pending (
   done boolean not null default false,
   reason text,                               -- why the latest attempt failed
   hopeless boolean not null,                 -- no other row's write can help
+  invalid boolean not null default false,    -- its own values were refused
   clash boolean not null default false,      -- it met a unique or exclusion constraint
   parked boolean not null default false,     -- it holds spare values for the moment
   undone boolean not null default false,     -- a delete that gives way to a child

@@ -71,6 +71,17 @@ create table tandem.held_row (
   unique (entity_uuid, table_id)
 );
 
+-- A peer of protocol 1.0 has no vectors, so this notes the version of each row that it last had.
+create table tandem.base_known (
+  id uuid not null,
+  table_id integer not null,
+  peer_id uuid not null,
+  writer bigint not null,
+  counter bigint not null,
+  written_at bigint not null,
+  primary key (id, table_id, peer_id)
+);
+
 create table tandem.sequence_range (
   sequence text primary key,
   id_range integer not null,

@@ -6,6 +6,7 @@ import io.tandem.config.ConfigFile;
 import io.tandem.daemon.Daemon;
 import io.tandem.home.Home;
 import io.tandem.model.Problem;
+import io.tandem.model.TableChoice;
 import io.tandem.model.TableState;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -28,6 +29,12 @@ final class InitCommand extends Subcommand {
           "Such as postgresql://app@127.0.0.1/app. Default: TANDEM_DATABASE_URL, else an embedded PostgreSQL.")
   @Nullable String database;
 
+  @Option(
+      names = "--profile",
+      paramLabel = "NAME",
+      description = "Table settings for one application: promptmanager, or the path of your own.")
+  @Nullable String profile;
+
   @Override
   public Integer call() {
     Logs.sendTo(terminal(), /* onlyWarnings= */ true);
@@ -39,8 +46,10 @@ final class InitCommand extends Subcommand {
 
     String written = database == null ? null : database.strip();
     String url = written != null ? written : ConfigFile.load(home.folder(), env()).database();
-    List<TableState> tables = url == null ? List.of() : Daemon.survey(url, env());
-    create(home, file, StarterConfig.text(written, tables));
+    TableChoice choice =
+        ConfigFile.parse(StarterConfig.profileLines(profile), home.folder()).tables();
+    List<TableState> tables = url == null ? List.of() : Daemon.survey(url, choice, env());
+    create(home, file, StarterConfig.text(written, profile, tables));
 
     if (wantsJson()) {
       List<Fields> listed = tables.stream().map(InitCommand::fieldsOf).toList();

@@ -43,9 +43,17 @@ final class StarterConfig {
   private StarterConfig() {}
 
   /** With no {@code database}, the key is left as a comment. */
-  static String text(@Nullable String database, List<TableState> tables) {
+  static String text(@Nullable String database, @Nullable String profile, List<TableState> tables) {
     return TEMPLATE.formatted(
-        databaseLines(database), tables.stream().map(StarterConfig::tableLine).collect(joining()));
+        databaseLines(database) + profileLines(profile),
+        tables.stream().map(StarterConfig::tableLine).collect(joining()));
+  }
+
+  static String profileLines(@Nullable String profile) {
+    return profile == null
+        ? ""
+        : "\n\n# Table settings for one application, and its schema for an empty database.\nprofile: "
+            + Text.quoted(profile);
   }
 
   private static String databaseLines(@Nullable String database) {

@@ -21,10 +21,13 @@ public record Config(
     int localPort,
     AutoSync autoSync,
     Duration gracePeriod,
-    TableChoice tables) {
+    TableChoice tables,
+    RowOptions rows,
+    int requestsPerMinute) {
 
   public static final int DEFAULT_PEER_PORT = 8470;
   public static final int DEFAULT_LOCAL_PORT = 8471;
+  public static final int DEFAULT_REQUESTS_PER_MINUTE = 600;
 
   /** Leaves out the database's URL, which may hold a password. */
   @Override

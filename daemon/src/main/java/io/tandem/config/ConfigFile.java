@@ -28,19 +28,27 @@ public final class ConfigFile {
   public static Config load(Path homeFolder, Map<String, String> env) {
     Path file = homeFolder.resolve(NAME);
     var source = new Source(file.toString());
-    return parse(ConfigText.decode(contentOf(file), source), source, env);
+    return parse(ConfigText.decode(contentOf(file), source), source, homeFolder, env);
   }
 
   /** The settings in a text, as if it were the file. */
   public static Config parse(String yaml) {
-    return parse(yaml, new Source(NAME), Map.of());
+    return parse(yaml, Path.of(""));
   }
 
-  private static Config parse(String yaml, Source source, Map<String, String> env) {
-    return Value.root(source, YamlSyntax.parse(yaml, source)).section(root -> config(root, env));
+  /** The same, where a profile's path starts from this folder. */
+  public static Config parse(String yaml, Path homeFolder) {
+    return parse(yaml, new Source(NAME), homeFolder, Map.of());
   }
 
-  private static Config config(Section root, Map<String, String> env) {
+  private static Config parse(
+      String yaml, Source source, Path homeFolder, Map<String, String> env) {
+    return Value.root(source, YamlSyntax.parse(yaml, source))
+        .section(root -> config(root, homeFolder, env));
+  }
+
+  private static Config config(Section root, Path homeFolder, Map<String, String> env) {
+    Profile profile = root.get("profile", name -> Profile.load(name, homeFolder)).orElse(null);
     return new Config(
         root.get("name", Formats::machineName).orElseGet(HostName::withoutDomain),
         database(root, env),
@@ -51,7 +59,9 @@ public final class ConfigFile {
         root.get("auto_sync", value -> value.section(ConfigFile::autoSync))
             .orElse(AutoSync.DEFAULT),
         root.get("grace_period", Formats::duration).orElse(DEFAULT_GRACE_PERIOD),
-        TablesSection.read(root));
+        TablesSection.read(root, profile == null ? null : profile.tables()),
+        RowOptions.read(root, profile),
+        root.get("requests_per_minute", Formats::count).orElse(Config.DEFAULT_REQUESTS_PER_MINUTE));
   }
 
   private static @Nullable String database(Section root, Map<String, String> env) {

@@ -43,6 +43,23 @@ final class Formats {
     return duration;
   }
 
+  static long size(Value value) {
+    Matcher parts = Pattern.compile("(?i)(\\d{1,15}) ?(?:([kmg])i?b|b?)").matcher(value.text());
+    if (!parts.matches() || (parts.group(2) != null && parts.group(1).length() > 6)) {
+      throw value.mustBe("a size such as 512KiB, 10MiB or 1GiB");
+    }
+    int power =
+        parts.group(2) == null ? 0 : 1 + "kmg".indexOf(parts.group(2).toLowerCase(Locale.ROOT));
+    return Long.parseLong(parts.group(1)) << (10 * power);
+  }
+
+  static int count(Value value) {
+    if (!value.text().matches("[1-9]\\d{0,8}")) {
+      throw value.mustBe("a whole number, 1 or more");
+    }
+    return Integer.parseInt(value.text());
+  }
+
   static int port(Value value) {
     if (!isPort(value.text())) {
       throw value.mustBe("a port from 1 to 65535");

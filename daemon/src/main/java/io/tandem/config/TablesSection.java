@@ -1,15 +1,21 @@
 package io.tandem.config;
 
-import static java.util.stream.Collectors.toUnmodifiableMap;
-import static java.util.stream.Collectors.toUnmodifiableSet;
-
+import io.tandem.model.LocalColumns;
+import io.tandem.model.LocalColumns.Conditional;
 import io.tandem.model.TableChoice;
 import io.tandem.model.TableSettings;
-import java.util.HashMap;
+import io.tandem.model.TableSettings.Parenthood;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Reads {@code tables} and {@code exclude_tables}. */
 final class TablesSection {
@@ -17,22 +23,31 @@ final class TablesSection {
 
   private TablesSection() {}
 
-  static TableChoice read(Section root) {
-    Set<String> excluded = root.get("exclude_tables", TablesSection::tableNames).orElse(Set.of());
-    return root.get("tables", tables -> choice(tables, excluded))
-        .orElse(new TableChoice(Map.of(), TableSettings.DEFAULT, excluded));
+  /** With a profile, what is written here is laid over its choice, key by key. */
+  static TableChoice read(Section root, @Nullable TableChoice profile) {
+    Set<String> excluded =
+        new HashSet<>(root.get("exclude_tables", TablesSection::tableNames).orElse(Set.of()));
+    TableChoice base = profile != null ? profile : new TableChoice(Map.of(), null, Set.of());
+    excluded.addAll(base.excluded());
+    return root.get("tables", tables -> choice(tables, base, excluded))
+        .orElse(
+            new TableChoice(
+                base.named(), profile != null ? base.rest() : TableSettings.DEFAULT, excluded));
   }
 
-  private static TableChoice choice(Value tables, Set<String> excluded) {
-    Map<String, Value> entries = tables.entries(TablesSection::tableName);
-    Value restEntry = entries.get(REST);
-    TableSettings rest =
-        restEntry == null ? TableSettings.DEFAULT : settings(restEntry, TableSettings.DEFAULT);
+  private static TableChoice choice(Value tables, TableChoice base, Set<String> excluded) {
+    Map<String, Value> entries = new LinkedHashMap<>(tables.entries(TablesSection::tableName));
+    Value restEntry = entries.remove(REST);
+    TableSettings general = Objects.requireNonNullElse(base.rest(), TableSettings.DEFAULT);
+    TableSettings rest = restEntry == null ? general : settings(restEntry, general);
 
-    Map<String, TableSettings> named = new HashMap<>();
-    entries.forEach((table, entry) -> named.put(table, settings(entry, rest)));
-    named.remove(REST);
-    return new TableChoice(Map.copyOf(named), restEntry == null ? null : rest, excluded);
+    Map<String, TableSettings> named = new LinkedHashMap<>(base.named());
+    if (restEntry != null) {
+      named.replaceAll((table, own) -> settings(restEntry, own));
+    }
+    entries.forEach(
+        (table, entry) -> named.put(table, settings(entry, named.getOrDefault(table, rest))));
+    return new TableChoice(named, restEntry == null ? base.rest() : rest, excluded);
   }
 
   private static TableSettings settings(Value entry, TableSettings base) {
@@ -43,33 +58,67 @@ final class TablesSection {
                     table.get("identity", Value::names).orElse(base.identity()),
                     table.get("timestamp", Value::text).orElse(base.timestamp()),
                     table.get("soft_delete", Value::text).orElse(base.softDelete()),
-                    table.get("local_columns", Value::names).orElse(base.localColumns()),
-                    table.get("set_on_import", TablesSection::values).orElse(base.setOnImport())));
-    refuseLocalIdentity(entry, settings);
+                    local(table, base.local()),
+                    parent(table, base.parent())));
+    if (settings.identity().stream().anyMatch(settings.local()::contains)) {
+      throw entry.problem(
+          "has an identity column that never leaves this machine, so no peer could match its"
+              + " rows. Take it out of identity, or out of local_columns and set_on_import.");
+    }
+    Parenthood parent = settings.parent();
+    if (parent.column() == null && (parent.follows() || parent.deletedWith())) {
+      throw entry.problem("must name its foreign key to the parent, as in \"parent: project_id\".");
+    }
     return settings;
   }
 
-  private static void refuseLocalIdentity(Value entry, TableSettings settings) {
-    List<String> local = settings.localColumns();
-    for (String column : settings.identity()) {
-      if (local.contains(column) || settings.setOnImport().containsKey(column)) {
-        throw entry.problem(
-            "has an identity column that never leaves this machine, so no peer could match its"
-                + " rows. Take it out of identity, or out of local_columns and set_on_import.");
-      }
-    }
+  private static LocalColumns local(Section table, LocalColumns base) {
+    return new LocalColumns(
+        table.get("local_columns", Value::names).orElse(base.always()),
+        table.get("set_on_import", TablesSection::values).orElse(base.setOnImport()),
+        table.get("owner_column", Value::text).orElse(base.owner()),
+        table.get("local_when", TablesSection::conditions).orElse(base.conditional()));
   }
 
-  private static Map<String, String> values(Value columns) {
-    return columns.entries(UnaryOperator.identity()).entrySet().stream()
-        .collect(toUnmodifiableMap(Map.Entry::getKey, column -> column.getValue().literal()));
+  private static Parenthood parent(Section table, Parenthood base) {
+    return new Parenthood(
+        table.get("parent", Value::text).orElse(base.column()),
+        table.get("follows_parent", Value::flag).orElse(base.follows()),
+        table.get("deleted_with_parent", Value::flag).orElse(base.deletedWith()));
   }
 
-  private static Set<String> tableNames(Value list) {
-    return list.names().stream().map(TablesSection::tableName).collect(toUnmodifiableSet());
+  private static List<Conditional> conditions(Value columns) {
+    List<Conditional> rules = new ArrayList<>();
+    columns
+        .entries(UnaryOperator.identity())
+        .forEach(
+            (column, condition) -> {
+              Map<String, Value> tests = condition.entries(UnaryOperator.identity());
+              if (tests.size() != 1) {
+                throw condition.mustBe(
+                    "one column with its values, such as {type: [file, directory]}");
+              }
+              tests.forEach(
+                  (when, values) -> rules.add(new Conditional(column, when, values.names())));
+            });
+    return List.copyOf(rules);
   }
 
-  private static String tableName(String written) {
+  static Map<String, String> values(Value columns) {
+    Map<String, String> values = new TreeMap<>();
+    columns
+        .entries(UnaryOperator.identity())
+        .forEach((column, value) -> values.put(column, value.literal()));
+    return values;
+  }
+
+  static Set<String> tableNames(Value list) {
+    return list.names().stream()
+        .map(TablesSection::tableName)
+        .collect(Collectors.toUnmodifiableSet());
+  }
+
+  static String tableName(String written) {
     return written.replaceFirst("^public\\.", "");
   }
 }

@@ -12,6 +12,7 @@ import io.tandem.model.TableState;
 import io.tandem.peer.Pairing;
 import io.tandem.peer.PeerClient;
 import io.tandem.peer.PeerServerVerticle;
+import io.tandem.store.PathMappings;
 import io.tandem.store.StoreSettings;
 import io.tandem.store.postgres.DatabaseUrl;
 import io.tandem.store.postgres.PostgresStore;
@@ -55,7 +56,11 @@ public final class Daemon implements AutoCloseable {
     opened.push(database);
     StoreSettings settings =
         new StoreSettings(
-            config.tables(), config.gracePeriod(), StoreSettings.DEFAULT_MAX_ROW_BYTES);
+            config.tables(),
+            config.gracePeriod(),
+            config.rows().maxRowBytes(),
+            new PathMappings(config.rows().pathMappings()),
+            config.rows().initialSchema());
     store = PostgresStore.open(database.url(), database::revive, settings, machine);
     opened.push(store);
 
@@ -100,8 +105,9 @@ public final class Daemon implements AutoCloseable {
   }
 
   /** Lists a database's tables and whether they would sync, changing nothing. */
-  public static List<TableState> survey(String databaseUrl, Map<String, String> env) {
-    return PostgresStore.survey(DatabaseUrl.parse(databaseUrl, env), TableChoice.ALL);
+  public static List<TableState> survey(
+      String databaseUrl, TableChoice choice, Map<String, String> env) {
+    return PostgresStore.survey(DatabaseUrl.parse(databaseUrl, env), choice);
   }
 
   public int localPort() {

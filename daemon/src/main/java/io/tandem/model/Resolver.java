@@ -1,6 +1,12 @@
 package io.tandem.model;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -13,14 +19,14 @@ import org.jspecify.annotations.Nullable;
  * @param now microseconds since 1970
  */
 public record Resolver(ConflictRule rule, UUID machine, long writer, long now) {
+  private static final String FOLLOWS_PARENT = "it came from the machine whose parent row won";
 
-  /**
-   * Merges arriving versions into the stored ones. All that survive must have their cells.
-   *
-   * @param sender the machine that they came from, where there is just one
-   */
+  /** Merges arriving versions into the stored ones. All that survive must have their cells. */
   public Decision decide(
-      Table table, UUID row, VersionSet stored, VersionSet arriving, @Nullable UUID sender) {
+      Table table, UUID row, VersionSet stored, VersionSet arriving, Circumstances given) {
+    if (arriving.hasUntracked()) {
+      return decideByTime(table, row, stored, arriving, given);
+    }
     VersionSet merged = stored.merge(arriving);
     if (merged.size() == 1) {
       return new Decision(merged, merged.versions().get(0), List.of(), false);
@@ -28,14 +34,20 @@ public record Resolver(ConflictRule rule, UUID machine, long writer, long now) {
 
     // Rows from before Tandem have no author, which the rule needs to break a tie between them.
     if (differInUnauthoredRows(table, merged)) {
-      VersionSet credited = merged.map(v -> credit(v, stored.contains(v) ? machine : sender));
+      VersionSet credited =
+          merged.map(v -> credit(v, stored.contains(v) ? machine : given.sender()));
       Version winner = rule.winner(credited);
       return overrule(table, row, credited, winner, loser -> rule.reason(winner, loser));
     }
 
     Version winner = rule.winner(merged);
-    List<Conflict> conflicts = conflicts(table, row, merged, winner, v -> rule.reason(winner, v));
-    return new Decision(merged, winner, conflicts, false);
+    Optional<Version> favoured =
+        favoured(merged.versions(), given).filter(v -> !table.sameContent(v, winner));
+    if (favoured.isPresent()) {
+      return overrule(table, row, merged, favoured.get(), loser -> FOLLOWS_PARENT);
+    }
+    return new Decision(
+        merged, winner, conflicts(table, row, merged, winner, v -> rule.reason(winner, v)), false);
   }
 
   /** Keeps a stored row against the delete that beat it, because other rows still point to it. */
@@ -48,6 +60,75 @@ public record Resolver(ConflictRule rule, UUID machine, long writer, long now) {
   public Version edit(VersionSet replaced, Liveness liveness, @Nullable Cells cells) {
     return restate(
         replaced, new Version(writer, 0, VersionVector.EMPTY, machine, now, liveness, null, cells));
+  }
+
+  /** Versions of protocol 1.0 say only when they were written. Each that wins replaces the set. */
+  private Decision decideByTime(
+      Table table, UUID row, VersionSet stored, VersionSet arriving, Circumstances given) {
+    VersionSet tracked =
+        new VersionSet(arriving.versions().stream().filter(v -> !v.isUntracked()).toList());
+    Decision sofar =
+        stored.isEmpty() && tracked.isEmpty() ? null : decide(table, row, stored, tracked, given);
+    for (Version next :
+        arriving.versions().stream()
+            .filter(Version::isUntracked)
+            .sorted(Comparator.comparingLong(Version::time))
+            .toList()) {
+      sofar =
+          sofar == null
+              ? adopt(VersionSet.EMPTY, next, List.of())
+              : weigh(table, row, sofar, next, given);
+    }
+    return requireNonNull(sofar);
+  }
+
+  private Decision weigh(Table table, UUID row, Decision sofar, Version next, Circumstances given) {
+    Version current = sofar.winner();
+    Known known = given.known();
+    boolean sawCurrent = known != null && known.is(current);
+    boolean isEcho = given.wasFetched() && known != null && known.hasTimeOf(next);
+    if (table.sameApartFromTimes(next, current)) {
+      boolean isOnlyTouched = next.time() > current.time() && next.isStored();
+      return isOnlyTouched ? adopt(sofar.set(), next, sofar.conflicts()) : sofar;
+    }
+    if (isEcho && !sawCurrent) {
+      return sofar;
+    }
+
+    boolean sameAuthor = Objects.equals(next.author(), current.author());
+    boolean followsOn = sameAuthor || (sawCurrent && given.wasFetched());
+    Version mine = credit(current, machine);
+    Optional<Version> favoured =
+        sawCurrent || sameAuthor ? Optional.empty() : favoured(List.of(mine, next), given);
+    boolean wins =
+        favoured
+            .map(next::isSameWrite)
+            .orElseGet(
+                () ->
+                    followsOn
+                        ? isEcho || next.time() >= current.time()
+                        : rule.winner(new VersionSet(List.of(mine, next))).isSameWrite(next));
+
+    Decision decision = wins ? adopt(sofar.set(), next, sofar.conflicts()) : sofar;
+    if (wins && (sawCurrent || (sameAuthor && next.time() > current.time()))) {
+      return decision;
+    }
+    Version loser = wins ? mine : next;
+    String reason = favoured.isPresent() ? FOLLOWS_PARENT : rule.reason(wins ? next : mine, loser);
+    List<Conflict> conflicts = new ArrayList<>(decision.conflicts());
+    conflicts.add(Conflict.of(row, decision.winner(), loser, reason));
+    return new Decision(decision.set(), decision.winner(), conflicts, false);
+  }
+
+  private Decision adopt(VersionSet replaced, Version content, List<Conflict> conflicts) {
+    Version winner = restate(replaced, content);
+    return new Decision(VersionSet.of(winner), winner, conflicts, false);
+  }
+
+  private static Optional<Version> favoured(List<Version> versions, Circumstances given) {
+    return versions.stream()
+        .filter(v -> v.author() != null && v.author().equals(given.favoured()))
+        .max(Comparator.comparingLong(Version::time));
   }
 
   private Decision overrule(

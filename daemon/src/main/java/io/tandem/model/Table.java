@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param epoch changes whenever writes may have gone uncaptured
  * @param columns the columns that sync, sorted by name
  * @param localId the position of a primary key that comes from a sequence, or -1
+ * @param parentTable the id of the table that the {@code parent} setting points to, or 0
  * @param settings with the timestamp and soft-delete columns that are really in force
  */
 public record Table(
@@ -23,6 +24,7 @@ public record Table(
     List<Column> columns,
     RowIdentity identity,
     int localId,
+    int parentTable,
     TableSettings settings) {
 
   /** The column's position, or -1. */
@@ -41,13 +43,23 @@ public record Table(
 
   /** Whether two versions say the same. Local ids do not count: machines may differ in them. */
   public boolean sameContent(Version one, Version other) {
+    return same(one, other, -1, -1);
+  }
+
+  /** The same, for a peer that writes times in its own way. */
+  public boolean sameApartFromTimes(Version one, Version other) {
+    return one.liveness() == other.liveness()
+        && same(one, other, indexOf(settings.timestamp()), indexOf(settings.softDelete()));
+  }
+
+  private boolean same(Version one, Version other, int ignored, int alsoIgnored) {
     Cells a = one.cells();
     Cells b = other.cells();
     if (a == null || b == null) {
       return !one.isStored() && !other.isStored();
     }
     for (int i = 0; i < columns.size(); i++) {
-      if (i != localId && !Objects.equals(a.get(i), b.get(i))) {
+      if (i != localId && i != ignored && i != alsoIgnored && !Objects.equals(a.get(i), b.get(i))) {
         return false;
       }
     }

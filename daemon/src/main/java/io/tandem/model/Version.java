@@ -25,6 +25,9 @@ public record Version(
     @Nullable UUID movedTo,
     @Nullable Cells cells) {
 
+  /** The writer of a version from protocol 1.0, which has a time but no vector. */
+  public static final long UNTRACKED = Long.MIN_VALUE;
+
   /** Orders versions by name alone, the same on every machine. */
   public static final Comparator<Version> BY_NAME =
       Comparator.comparingLong(Version::counter).thenComparingLong(Version::writer);
@@ -36,6 +39,10 @@ public record Version(
   /** Whether this write was made after seeing the other. */
   public boolean replaces(Version other) {
     return seen.counterOf(other.writer) >= other.counter && !isSameWrite(other);
+  }
+
+  public boolean isUntracked() {
+    return writer == UNTRACKED;
   }
 
   public boolean isStored() {

@@ -45,6 +45,15 @@ public record VersionSet(List<Version> versions) {
     return false;
   }
 
+  public boolean hasUntracked() {
+    for (Version version : versions) {
+      if (version.isUntracked()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   public boolean containsAll(VersionSet other) {
     for (Version version : other.versions) {
       if (!contains(version)) {
@@ -58,7 +67,9 @@ public record VersionSet(List<Version> versions) {
   public VersionVector everythingSeen() {
     VersionVector seen = VersionVector.EMPTY;
     for (Version version : versions) {
-      seen = seen.union(version.seen()).with(version.writer(), version.counter());
+      if (!version.isUntracked()) {
+        seen = seen.union(version.seen()).with(version.writer(), version.counter());
+      }
     }
     return seen;
   }

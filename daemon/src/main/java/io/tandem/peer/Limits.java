@@ -1,5 +1,6 @@
 package io.tandem.peer;
 
+import io.tandem.config.Config;
 import java.time.Duration;
 
 /**
@@ -25,7 +26,7 @@ record Limits(
 
   static final Limits DEFAULT =
       new Limits(
-          600,
+          Config.DEFAULT_REQUESTS_PER_MINUTE,
           120_000,
           8,
           128L << 20,
@@ -34,4 +35,17 @@ record Limits(
           Duration.ofSeconds(30),
           Duration.ofSeconds(30),
           Duration.ofMinutes(10));
+
+  Limits withRequestsPerMinute(int requests) {
+    return new Limits(
+        requests,
+        stepsPerMinute,
+        callsAtOnce,
+        pushBytes,
+        unpairedBytes,
+        headerWait,
+        idleWait,
+        bodyStall,
+        stepStall);
+  }
 }

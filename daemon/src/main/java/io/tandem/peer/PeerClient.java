@@ -16,6 +16,7 @@ import io.vertx.core.http.HttpVersion;
 import io.vertx.core.http.PoolOptions;
 import io.vertx.core.http.RequestOptions;
 import io.vertx.core.internal.VertxInternal;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -54,7 +55,32 @@ public final class PeerClient {
 
   /** A line that looks up the peer's address and token anew at each call. */
   public Line lineTo(Peer peer) {
-    return (step, body) -> lineTo(targetOf(peer)).call(step, body);
+    return (step, body) ->
+        peer.speaksOnlyBase()
+            ? callBase(peer, step, body)
+            : lineTo(targetOf(peer)).call(step, body);
+  }
+
+  private InputStream callBase(Peer peer, String route, InputStream body) throws IOException {
+    if (!route.equals("handshake")) {
+      return route.equals("push")
+          ? request(peer, HttpMethod.POST, route, body)
+          : request(peer, HttpMethod.GET, route, null);
+    }
+    Target target = targetOf(peer);
+    try (InputStream answer =
+        exchange(target, options(target, HttpMethod.GET, route), null, HANDSHAKE_PATIENCE)) {
+      byte[] json = answer.readNBytes(LARGEST_HANDSHAKE);
+      Welcome welcome = Welcome.from(json, target.url());
+      if (!welcome.id().equals(peer.id())) {
+        throw new Problem(
+            Problem.Kind.REFUSED,
+            "Another machine than %s answers at %s. Correct the address with \"tandem peers set-url\"."
+                .formatted(peer.name(), target.url()));
+      }
+      machine.recordHandshake(peer.id(), welcome.apiVersion());
+      return new ByteArrayInputStream(json);
+    }
   }
 
   /**

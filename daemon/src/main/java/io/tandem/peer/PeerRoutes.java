@@ -13,6 +13,7 @@ import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.io.ByteArrayInputStream;
 import java.time.Clock;
+import java.util.List;
 import java.util.UUID;
 import java.util.regex.Pattern;
 
@@ -58,7 +59,10 @@ final class PeerRoutes {
     router
         .route(Api.PREFIX + "push")
         .handler(only(HttpMethod.POST))
-        .handler(guards::requireMayPush);
+        .handler(guards::requireMayPush)
+        .handler(this::push);
+    router.route(Api.PREFIX + "manifest").handler(only(HttpMethod.GET)).handler(this::manifest);
+    router.route(Api.PREFIX + "pull").handler(only(HttpMethod.GET)).handler(this::pull);
 
     router.route().handler(routing -> routing.fail(noSuchRoute()));
     router.errorHandler(400, PeerRoutes::failed).errorHandler(404, PeerRoutes::failed);
@@ -100,6 +104,40 @@ final class PeerRoutes {
         Guards.caller(routing),
         new Workers.Terms(BYTES, Long.MAX_VALUE, limits.stepStall()),
         body -> responder.answer(peer, step, body));
+  }
+
+  private void manifest(RoutingContext routing) {
+    Peer peer = Guards.peer(routing);
+    String since = routing.queryParams().get("since");
+    serveBase(routing, 0, body -> responder.manifest(peer, since));
+  }
+
+  private void pull(RoutingContext routing) {
+    Peer peer = Guards.peer(routing);
+    List<String> uuids = routing.queryParam("uuids");
+    serveBase(
+        routing, 0, body -> responder.pull(peer, uuids.isEmpty() ? null : String.join(",", uuids)));
+  }
+
+  private void push(RoutingContext routing) {
+    Peer peer = Guards.peer(routing);
+    String encoding = routing.request().getHeader("Content-Encoding");
+    if (encoding != null && !encoding.equalsIgnoreCase("identity")) {
+      throw new Refusal(
+          415,
+          "UNSUPPORTED_ENCODING",
+          Kind.USAGE,
+          "A push of protocol 1.0 is plain JSON. Send it without Content-Encoding.");
+    }
+    serveBase(routing, limits.pushBytes(), body -> responder.push(peer, body));
+  }
+
+  private void serveBase(RoutingContext routing, long bodyBytes, Workers.Work work) {
+    workers.serve(
+        routing,
+        Guards.caller(routing),
+        new Workers.Terms(JSON, bodyBytes, limits.bodyStall()),
+        work);
   }
 
   private static Hello hello(RoutingContext routing) {

@@ -45,7 +45,13 @@ public final class PeerServerVerticle extends VerticleBase {
   private @Nullable String lastComplaint;
 
   public PeerServerVerticle(Config config, HomeMachine machine, Responder responder, Clock clock) {
-    this(config, machine, responder, clock, Limits.DEFAULT, Network.REAL);
+    this(
+        config,
+        machine,
+        responder,
+        clock,
+        Limits.DEFAULT.withRequestsPerMinute(config.requestsPerMinute()),
+        Network.REAL);
   }
 
   PeerServerVerticle(

@@ -1,6 +1,7 @@
 package io.tandem.peer;
 
 import io.tandem.model.Problem;
+import io.tandem.protocol.EntityList;
 
 /** A problem that the protocol answers with a status and code of its own. */
 final class Refusal extends Problem {
@@ -24,6 +25,9 @@ final class Refusal extends Problem {
   static Refusal of(Problem problem) {
     if (problem instanceof Refusal refusal) {
       return refusal;
+    }
+    if (problem instanceof EntityList.TooMany) {
+      return new Refusal(413, "PAYLOAD_TOO_LARGE", Kind.INVALID, problem.getMessage());
     }
     Kind kind = problem.kind();
     String message = problem.getMessage();

@@ -1,6 +1,8 @@
 package io.tandem.store;
 
 import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What storing a delivery did, or would do.
@@ -8,7 +10,22 @@ import java.util.List;
  * @param held how many rows are held on this machine afterwards
  * @param hasCorrections whether it made versions that the sender should hear of at once
  */
-public record Applied(List<Counts> tables, long held, boolean hasCorrections) {
+public record Applied(
+    List<Counts> tables, long held, boolean hasCorrections, List<Outcome> outcomes) {
+  public static Applied nothing(long held) {
+    return new Applied(List.of(), held, false, List.of());
+  }
+
+  /** What became of a row from protocol 1.0 that met a conflict or was held. */
+  public record Outcome(
+      String table, UUID id, Kind kind, long localTime, long remoteTime, @Nullable String reason) {
+    public enum Kind {
+      WON,
+      LOST,
+      HELD
+    }
+  }
+
   /**
    * The rows of one table that brought something new.
    *

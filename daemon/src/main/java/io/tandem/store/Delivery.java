@@ -14,8 +14,18 @@ import org.jspecify.annotations.Nullable;
  */
 public record Delivery(
     Peer from,
+    Way way,
     List<Table> tables,
     Arrival arrival,
     @Nullable String checkpoint,
     long syncId,
-    boolean allowDeletes) {}
+    boolean allowDeletes) {
+  /** How the rows came. */
+  public enum Way {
+    VERSIONED,
+    /** Sent by a peer of protocol 1.0; one invalid row then refuses them all. */
+    BASE_PUSH,
+    /** Fetched from such a peer. */
+    BASE_PULL
+  }
+}

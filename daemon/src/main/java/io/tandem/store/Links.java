@@ -64,6 +64,9 @@ public interface Links {
 
   void save(UUID peer, Check check);
 
+  /** For a peer of protocol 1.0: the time of the last manifest that was dealt with. */
+  void saveReceived(UUID peer, String received);
+
   /** Forgets both directions' progress, so that the next transfer compares everything. */
   void reset(UUID peer);
 }

@@ -45,6 +45,9 @@ public interface Replica {
   /** What {@link #apply} would do, judged from versions alone. Fails as it does. */
   Applied preview(Delivery delivery);
 
+  /** The same for rows without vectors, which only their content can tell from an echo. */
+  Applied rehearse(Delivery delivery);
+
   /**
    * Takes a new writer id if this database has lost writes that left it.
    *

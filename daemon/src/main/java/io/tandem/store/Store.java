@@ -13,6 +13,8 @@ public interface Store extends AutoCloseable {
 
   Replica replica();
 
+  Entities entities();
+
   Links links();
 
   SyncLog syncLog();

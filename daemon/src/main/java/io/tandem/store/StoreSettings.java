@@ -2,12 +2,17 @@ package io.tandem.store;
 
 import io.tandem.model.TableChoice;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the owner's configuration means for the store.
  *
  * @param maxRowBytes rows over this size are held, not sent
+ * @param initialSchema SQL to run in a database that has no tables yet
  */
-public record StoreSettings(TableChoice tables, Duration gracePeriod, long maxRowBytes) {
-  public static final long DEFAULT_MAX_ROW_BYTES = 10L << 20;
-}
+public record StoreSettings(
+    TableChoice tables,
+    Duration gracePeriod,
+    long maxRowBytes,
+    PathMappings paths,
+    @Nullable String initialSchema) {}

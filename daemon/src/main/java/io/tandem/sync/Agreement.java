@@ -9,6 +9,7 @@ import io.tandem.model.Table;
 import io.tandem.model.TableState;
 import io.tandem.model.TableState.State;
 import io.tandem.model.Texts;
+import io.tandem.protocol.EntityType;
 import io.tandem.protocol.Offer;
 import io.tandem.protocol.Offer.OfferedTable;
 import io.tandem.store.Schema;
@@ -91,6 +92,16 @@ record Agreement(
       }
     }
     return agreement;
+  }
+
+  /** A peer of protocol 1.0 makes no offer beyond the names of its types. */
+  static Agreement withBasePeer(
+      List<Table> all, List<EntityType> types, boolean sends, boolean accepts, long maxRowBytes) {
+    List<Table> tables = types.stream().map(EntityType::table).toList();
+    List<Integer> unshared =
+        all.stream().filter(table -> !tables.contains(table)).map(Table::id).toList();
+    return new Agreement(
+        tables, Map.of(), Map.of(), List.of(), unshared, sends, accepts, maxRowBytes);
   }
 
   /** The same text on both machines, as long as they agree. */

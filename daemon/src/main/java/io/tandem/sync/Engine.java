@@ -24,6 +24,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -88,11 +89,16 @@ public final class Engine implements Syncs, AutoCloseable {
 
   public SyncResult sync(Peer peer, Request request) {
     Report report = new Report(local, peer, false, request.dryRun());
-    call(
-        peer,
-        request,
-        report,
-        (side, theirs, remote) -> new Sync(local, peer, request, report, side, remote).run(theirs));
+    if (peer.speaksOnlyBase()) {
+      attempt(peer, report, remote -> new BaseSync(local, peer, remote, request, report).run());
+    } else {
+      call(
+          peer,
+          request,
+          report,
+          (side, theirs, remote) ->
+              new Sync(local, peer, request, report, side, remote).run(theirs));
+    }
     return finish(report);
   }
 
@@ -158,6 +164,16 @@ public final class Engine implements Syncs, AutoCloseable {
   }
 
   private Verified verify(Peer peer, Repair repair) {
+    if (peer.speaksOnlyBase()) {
+      return new Verified(
+          peer.name(),
+          peer.name() + " speaks only protocol 1.0, which has no digests. Run: tandem sync --full",
+          0,
+          0,
+          0,
+          List.of(),
+          List.of());
+    }
     // Checking alone is a dry run: it moves no row and leaves no entry in the log.
     Request request = new Request(peer.name(), repair == Repair.NONE, false, false);
     Report report = new Report(local, peer, false, request.dryRun());
@@ -194,9 +210,13 @@ public final class Engine implements Syncs, AutoCloseable {
   }
 
   private void call(Peer peer, Request request, Report report, Call.Work work) {
+    attempt(peer, report, remote -> new Call(local, host, peer, remote, request, report).run(work));
+  }
+
+  private void attempt(Peer peer, Report report, Consumer<Remote> work) {
     Remote remote = new Remote(lines.apply(peer), peer.name());
     try {
-      untilNotBusy(peer, () -> new Call(local, host, peer, remote, request, report).run(work));
+      untilNotBusy(peer, () -> work.accept(remote));
     } catch (RuntimeException e) {
       report.failed(explain(e));
     }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
-import io.tandem.model.Table;
+import io.tandem.protocol.EntityType;
 import io.tandem.protocol.Messages;
 import io.tandem.protocol.Messages.Close;
 import io.tandem.protocol.Messages.Greeting;
@@ -48,6 +48,7 @@ final class Host implements Responder {
 
   private final Local local;
   private final Consumer<Report> whenDone;
+  private final BaseHost base;
   private final Map<UUID, Seat> seats = new ConcurrentHashMap<>();
   private final Map<UUID, Duration> clockSkews = new ConcurrentHashMap<>();
 
@@ -57,6 +58,7 @@ final class Host implements Responder {
   Host(Local local, Consumer<Report> whenDone) {
     this.local = local;
     this.whenDone = whenDone;
+    this.base = new BaseHost(local, whenDone);
   }
 
   @Override
@@ -86,7 +88,22 @@ final class Host implements Responder {
 
   @Override
   public List<String> tablesFor(String name) {
-    return local.store.schema().tables().stream().map(Table::name).toList();
+    return local.entityTypes(name).stream().map(EntityType::name).toList();
+  }
+
+  @Override
+  public InputStream manifest(Peer caller, @Nullable String since) throws IOException {
+    return base.manifest(caller, since);
+  }
+
+  @Override
+  public InputStream pull(Peer caller, @Nullable String uuids) throws IOException {
+    return base.pull(caller, uuids);
+  }
+
+  @Override
+  public InputStream push(Peer caller, InputStream body) throws IOException {
+    return base.push(caller, body);
   }
 
   /** A way to end the session that this peer has here now, should it turn out to have crashed. */

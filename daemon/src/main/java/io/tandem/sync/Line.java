@@ -11,7 +11,7 @@ public interface Line {
    * Sends a body and returns the answer as it arrives. The caller closes both streams. A refusal
    * comes back as the {@link io.tandem.model.Problem} that the other end threw.
    *
-   * @param step lower-case letters and dashes
+   * @param step one of {@link Steps}; for a peer of protocol 1.0, a route with its query
    */
   InputStream call(String step, InputStream body) throws IOException;
 

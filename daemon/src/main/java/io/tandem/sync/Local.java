@@ -2,10 +2,12 @@ package io.tandem.sync;
 
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
+import io.tandem.protocol.EntityType;
 import io.tandem.store.Store;
 import io.tandem.store.StoreSettings;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -26,7 +28,7 @@ final class Local {
   /** The peers with which this daemon is running a sync that it started. */
   final Set<UUID> calling = ConcurrentHashMap.newKeySet();
 
-  private final Path spoolFolder;
+  final Path spoolFolder;
   private final Map<UUID, Spool> spools = new ConcurrentHashMap<>();
   private volatile Syncs.@Nullable Progress progress;
 
@@ -49,6 +51,11 @@ final class Local {
   Spool spool(Peer peer) {
     return spools.computeIfAbsent(
         peer.id(), id -> new Spool(spoolFolder, id, threads, settings.maxRowBytes()));
+  }
+
+  /** What a peer of this name sees through protocol 1.0. */
+  List<EntityType> entityTypes(String peer) {
+    return EntityType.of(store.schema().tables());
   }
 
   Optional<Syncs.Progress> progress() {

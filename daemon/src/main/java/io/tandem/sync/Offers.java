@@ -21,6 +21,7 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
@@ -116,6 +117,18 @@ final class Offers {
         .ifPresent(column -> rules.put("timestamp", column));
     Optional.ofNullable(table.settings().softDelete())
         .ifPresent(column -> rules.put("soft_delete", column));
+    if (table.settings().parent().follows()) {
+      rules.put("follows_parent", String.valueOf(table.settings().parent().column()));
+    }
+    table
+        .settings()
+        .local()
+        .conditional()
+        .forEach(
+            rule ->
+                rules.put(
+                    "local_when of " + rule.column(),
+                    rule.when() + " in " + new TreeSet<>(rule.isOneOf())));
     return new OfferedTable(table.name(), table.epoch(), columns, rules);
   }
 }

@@ -95,7 +95,7 @@ final class Report {
 
   /** For the side that was called, which hears only the total. */
   void pushed(long rows) {
-    pushedElsewhere = rows;
+    pushedElsewhere += rows;
   }
 
   Peer peer() {
@@ -172,8 +172,9 @@ final class Report {
   private Map<Integer, String> shapes(Contact before, Agreement agreed) {
     Map<Integer, String> shapes = new TreeMap<>(before.shapes());
     for (Table table : agreed.tables()) {
-      if (!shapes.containsKey(table.id()) || verified.contains(table.name())) {
-        shapes.put(table.id(), agreed.shapes().get(table.id()));
+      String shape = agreed.shapes().get(table.id());
+      if (shape != null && (!shapes.containsKey(table.id()) || verified.contains(table.name()))) {
+        shapes.put(table.id(), shape);
       }
     }
     return shapes;

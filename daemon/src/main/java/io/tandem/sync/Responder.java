@@ -4,6 +4,7 @@ import io.tandem.model.Peer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The far end of a {@link Line}. Its methods block. */
 public interface Responder {
@@ -20,6 +21,13 @@ public interface Responder {
    */
   InputStream describeExistingRows(String name, InputStream body) throws IOException;
 
-  /** The names of the tables that a peer of this name may have, in import order. */
+  /** Answers the manifest of protocol 1.0, given its parameter as it came. */
+  InputStream manifest(Peer caller, @Nullable String since) throws IOException;
+
+  InputStream pull(Peer caller, @Nullable String uuids) throws IOException;
+
+  InputStream push(Peer caller, InputStream body) throws IOException;
+
+  /** The types of protocol 1.0 that a peer of this name may have, in import order. */
   List<String> tablesFor(String name);
 }

@@ -262,7 +262,7 @@ final class Side {
   Applied retryHeld() {
     long held = local.store.held().count();
     if (held == 0 || hasApplied || terms.dryRun()) {
-      return new Applied(List.of(), held, false);
+      return Applied.nothing(held);
     }
     hasApplied = true;
     return replica.apply(delivery(ListedRows.NONE, null));
@@ -277,7 +277,13 @@ final class Side {
 
   private Delivery delivery(Arrival arrival, @Nullable String checkpoint) {
     return new Delivery(
-        peer, agreement.tables(), arrival, checkpoint, syncId.getAsLong(), terms.allowDeletes());
+        peer,
+        Delivery.Way.VERSIONED,
+        agreement.tables(),
+        arrival,
+        checkpoint,
+        syncId.getAsLong(),
+        terms.allowDeletes());
   }
 
   private Selection selection(boolean withContent) {

@@ -1,7 +1,9 @@
 package io.tandem.sync;
 
 import io.tandem.model.Peer;
+import io.tandem.model.Table;
 import io.tandem.model.TableState;
+import io.tandem.protocol.EntityType;
 import io.tandem.store.Links;
 import io.tandem.store.Links.Checkpoint;
 import io.tandem.store.Schema;
@@ -31,7 +33,7 @@ final class Standings {
         nextSyncAt,
         contact.status(),
         contact.error(),
-        pending(peer.id(), link),
+        pending(peer, link),
         contact.heldThere(),
         contact.clockSkewMs(),
         contact.paused(),
@@ -46,7 +48,7 @@ final class Standings {
           local.machine.id(), new Links.Link(Links.Sent.NOTHING, null, Links.Contact.NONE, null));
     }
     return peers.stream()
-        .mapToLong(peer -> pending(peer.id(), local.store.links().get(peer.id())))
+        .mapToLong(peer -> pending(peer, local.store.links().get(peer.id())))
         .max()
         .orElse(0);
   }
@@ -59,6 +61,18 @@ final class Standings {
     return Stream.concat(syncing, schema.others().stream())
         .sorted(Comparator.comparing(TableState::name))
         .toList();
+  }
+
+  private long pending(Peer peer, Links.Link link) {
+    if (!peer.speaksOnlyBase()) {
+      return pending(peer.id(), link);
+    }
+    List<Table> tables =
+        EntityType.of(local.store.lastSchema().tables()).stream()
+            .map(EntityType::table)
+            .filter(table -> !link.contact().unshared().contains(table.id()))
+            .toList();
+    return local.store.entities().countUnknownTo(peer.id(), tables);
   }
 
   private long pending(UUID peer, Links.Link link) {

@@ -22,7 +22,6 @@ import io.tandem.store.Comparison;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 
 /** A session that a peer has opened here: answers its steps. */
@@ -68,7 +67,7 @@ final class Visit {
       Problem.Kind kind =
           close.status() == SyncResult.Status.BLOCKED ? Problem.Kind.DECISION : Problem.Kind.FAILED;
       report.failed(new Problem(kind, Texts.oneLine(peer.name() + " reports: " + close.error())));
-      return new Receipt(side.received(), new Applied(List.of(), 0, false), false);
+      return new Receipt(side.received(), Applied.nothing(0), false);
     }
     Applied retried = side.retryHeld();
     report.pulled(retried);

@@ -17,13 +17,13 @@ class StarterConfigTest {
   @Test
   void setsNothingButTheDatabase() {
     String url = "postgresql://app:p%23ss@127.0.0.1/app";
-    assertThat(ConfigFile.parse(StarterConfig.text(url, TABLES)))
+    assertThat(ConfigFile.parse(StarterConfig.text(url, null, TABLES)))
         .isEqualTo(ConfigFile.parse("database: " + url));
   }
 
   @Test
   void namesOnlySyncingTablesOnceUncommented() {
-    String text = StarterConfig.text(null, TABLES);
+    String text = StarterConfig.text(null, null, TABLES);
     String block = text.substring(text.indexOf("# tables:")).replaceAll("(?m)^# ", "");
     assertThat(ConfigFile.parse(block).tables().named()).containsOnlyKeys(ODD_NAME);
   }

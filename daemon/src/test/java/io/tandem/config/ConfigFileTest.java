@@ -3,6 +3,7 @@ package io.tandem.config;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.tandem.model.LocalColumns;
 import io.tandem.model.Problem;
 import io.tandem.model.TableChoice;
 import io.tandem.model.TableSettings;
@@ -43,10 +44,20 @@ class ConfigFileTest {
 
   @Test
   void readsEveryKey() {
-    var tag = new TableSettings(List.of("name"), "updated_at", "gone_at", List.of(), Map.of());
+    var tag =
+        new TableSettings(
+            List.of("name"),
+            "updated_at",
+            "gone_at",
+            LocalColumns.NONE,
+            TableSettings.Parenthood.NONE);
     var project =
         new TableSettings(
-            List.of(), "updated_at", null, List.of("window_state"), Map.of("user_id", "5"));
+            List.of(),
+            "updated_at",
+            null,
+            new LocalColumns(List.of("window_state"), Map.of("user_id", "5"), null, List.of()),
+            TableSettings.Parenthood.NONE);
 
     Config config = ConfigFile.parse(EVERY_KEY);
 
@@ -128,7 +139,7 @@ class ConfigFileTest {
           """
           databse: x                              | Did you mean "database"?
           auto_sync: {intervall: 5m}              | Did you mean "interval"?
-          tables: {note: {local: [a]}}            | Did you mean "local_columns"?
+          tables: {note: {local_cols: [a]}}            | Did you mean "local_columns"?
           name: again                             | already set on line 1
           tables: {note: {}, public.note: {}}     | already set on line 2
           grace_period: 5                         | with a unit

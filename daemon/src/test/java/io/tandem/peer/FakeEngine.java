@@ -67,4 +67,23 @@ final class FakeEngine implements Responder {
       throw new Problem(Problem.Kind.DECISION, "same or separate?");
     }
   }
+
+  @Override
+  public InputStream manifest(Peer caller, String since) {
+    return emptyObject();
+  }
+
+  @Override
+  public InputStream pull(Peer caller, String uuids) {
+    return emptyObject();
+  }
+
+  @Override
+  public InputStream push(Peer caller, InputStream body) {
+    return emptyObject();
+  }
+
+  private static InputStream emptyObject() {
+    return new ByteArrayInputStream("{}".getBytes(UTF_8));
+  }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tandem.config.AutoSync;
 import io.tandem.config.Config;
 import io.tandem.config.HostPort;
+import io.tandem.config.RowOptions;
 import io.tandem.home.Home;
 import io.tandem.home.HomeMachine;
 import io.tandem.model.Peer;
@@ -120,7 +121,17 @@ final class Machines implements AfterEachCallback {
 
   static Config config(String name, @Nullable HostPort listen, boolean tls) {
     return new Config(
-        name, null, listen, null, tls, 0, AutoSync.DEFAULT, Duration.ofSeconds(5), TableChoice.ALL);
+        name,
+        null,
+        listen,
+        null,
+        tls,
+        0,
+        AutoSync.DEFAULT,
+        Duration.ofSeconds(5),
+        TableChoice.ALL,
+        RowOptions.DEFAULT,
+        Config.DEFAULT_REQUESTS_PER_MINUTE);
   }
 
   static void assertProblem(Problem.Kind kind, String words, Executable action) {

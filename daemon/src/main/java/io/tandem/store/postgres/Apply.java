@@ -43,6 +43,8 @@ final class Apply {
   private final Races races;
   private final Tally tally = new Tally();
   private final Map<Integer, String> unwritable = new HashMap<>();
+  private final Map<UUID, UUID> parentWinners = new HashMap<>();
+  private final BaseOutcomes outcomes;
   private boolean hasCorrections;
 
   Apply(ApplyContext context, Delivery delivery, Sequences sequences) {
@@ -54,6 +56,7 @@ final class Apply {
     this.held = new HeldTable(session, context.stamp());
     this.hooks = new Hooks(session);
     this.races = new Races(context);
+    this.outcomes = new BaseOutcomes(session, delivery);
     Set<Integer> flowing = new HashSet<>();
     delivery.tables().forEach(table -> flowing.add(context.catalogue().of(table).id()));
     this.tables =
@@ -116,7 +119,11 @@ final class Apply {
     races.check();
     hasCorrections |= races.dropOwnEntries();
     hooks.restore();
-    return new Applied(tally.counts(), PgHeldRows.count(session), hasCorrections);
+    return new Applied(tally.counts(), PgHeldRows.count(session), hasCorrections, outcomes.all());
+  }
+
+  private Planner planner(PgTable table) {
+    return new Planner(context, table, parentWinners, delivery.way() == Delivery.Way.BASE_PULL);
   }
 
   private void claim(PgTable table, Runnable step) {
@@ -139,7 +146,7 @@ final class Apply {
   }
 
   private void plan(PgTable table, List<Plan> plans) {
-    Planner planner = new Planner(context, table);
+    Planner planner = planner(table);
     planner.load(plans);
     Map<Boolean, List<Plan>> byNews =
         plans.stream().collect(Collectors.partitioningBy(Planner::bringsNews));
@@ -189,7 +196,7 @@ final class Apply {
   private void findLateParents(PgTable table) {
     pending.each(
         table,
-        new Planner(context, table),
+        planner(table),
         "cells is null and op in ('I', 'U') and not hopeless",
         chunk -> {
           List<Plan> plans = chunk.stream().map(Outcome::plan).toList();
@@ -199,7 +206,7 @@ final class Apply {
   }
 
   private void settle(PgTable table, String condition) {
-    Planner planner = new Planner(context, table);
+    Planner planner = planner(table);
     pending.each(
         table,
         planner,
@@ -210,6 +217,10 @@ final class Apply {
               chunk.stream().filter(Outcome::undone).map(Outcome::plan).toList(),
               kept -> undoDeletes(table, kept));
 
+          chunk.stream()
+              .filter(Outcome::invalid)
+              .forEach(
+                  row -> outcomes.refuseIfPushed(table, row.plan(), requireNonNull(row.reason())));
           Map<Plan, String> reasons = new LinkedHashMap<>();
           chunk.stream()
               .filter(outcome -> !outcome.done() && !outcome.undone())
@@ -230,7 +241,7 @@ final class Apply {
           context.resolver().undoDelete(table.table(), plan.id, merged, stored.winner()));
     }
     record(table, kept);
-    hold(table, tooLarge, plan -> Reasons.unreadable(false, context.maxRowBytes()));
+    hold(table, tooLarge, plan -> Reasons.unreadable(false, context.settings().maxRowBytes()));
   }
 
   private void hold(PgTable table, List<Plan> plans, Function<Plan, String> reason) {
@@ -238,23 +249,39 @@ final class Apply {
     if (fresh > 0) {
       LOG.log(
           Level.WARNING,
-          "{0} rows of \"{1}\" are held; tandem held says why.",
+          "{0} rows of \"{1}\" are held, such as {2}; tandem held says why.",
           fresh,
-          table.name());
+          table.name(),
+          plans.get(0).id);
     }
+    plans.forEach(plan -> outcomes.held(table, plan, reason.apply(plan)));
     held.hold(table, plans, reason);
   }
 
   private void record(PgTable table, List<Plan> plans) {
     List<Found> conflicts = new ArrayList<>();
+    boolean isFollowed =
+        tables.stream()
+            .map(PgTable::table)
+            .anyMatch(
+                child -> child.parentTable() == table.id() && child.settings().parent().follows());
     for (Plan plan : plans) {
-      tally.count(table, plan);
+      UUID author = plan.decision().winner().author();
+      if (isFollowed && author != null && !plan.decision().conflicts().isEmpty()) {
+        parentWinners.put(plan.id, author);
+      }
       hasCorrections |= plan.decision().isCorrection();
       for (Conflict conflict : plan.decision().conflicts()) {
         conflicts.add(new Found(conflict, !plan.storedSet().contains(conflict.loser())));
       }
     }
-    VersionWriter.write(context, table, plans);
+    List<Plan> changed =
+        plans.stream()
+            .filter(plan -> !plan.storedSet().containsAll(plan.decision().set()))
+            .toList();
+    changed.forEach(plan -> tally.count(table, plan));
+    VersionWriter.write(context, table, changed);
+    outcomes.decided(table, plans);
     held.release(table, plans);
     tally.countConflicts(
         table,

@@ -1,6 +1,7 @@
 package io.tandem.store.postgres;
 
 import io.tandem.model.Resolver;
+import io.tandem.store.StoreSettings;
 
 /**
  * What the steps of one apply transaction share.
@@ -13,11 +14,11 @@ record ApplyContext(
     Catalogue catalogue,
     Stamp stamp,
     Resolver resolver,
-    long maxRowBytes,
+    StoreSettings settings,
     boolean careful) {
 
   RowReader reader(PgTable table) {
-    return new RowReader(session, table, maxRowBytes);
+    return new RowReader(session, table, settings);
   }
 
   /** Leaves writes to this table out of the change log; with 0, logs all as side effects. */

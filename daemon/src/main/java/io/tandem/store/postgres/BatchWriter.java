@@ -62,11 +62,12 @@ final class BatchWriter {
     long last = span.getLong(1);
     if (first == last || (failure.isContention() && ++waits > MOST_WAITS)) {
       session.update(
-          "update %s p set reason = $1, clash = clash or $2, hopeless = $3 where %s"
+          "update %s p set reason = $1, clash = clash or $2, hopeless = $3, invalid = $4 where %s"
               .formatted(Pending.TABLE, batch.has("p")),
           Reasons.of(failure),
           failure.isClash(),
-          !failure.isClash() && !failure.isForeignKey());
+          !failure.isClash() && !failure.isForeignKey(),
+          !failure.isClash() && !failure.isForeignKey() && !failure.isContention());
       return;
     }
     long middle = (first + last) / 2;

@@ -10,6 +10,7 @@ import io.tandem.store.postgres.TableShapes.Chosen;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -143,6 +144,9 @@ final class CatalogueWatch {
         stopCapture(session, relation);
       }
     }
+    // Where foreign keys leave the order open, it is that of the configuration.
+    List<String> named = List.copyOf(choice.named().keySet());
+    bound.sort(Comparator.comparingInt(table -> named.indexOf(table.chosen().relation().name())));
     return bound;
   }
 

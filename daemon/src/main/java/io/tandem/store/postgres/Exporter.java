@@ -6,6 +6,7 @@ import io.tandem.store.Replica.Backlog;
 import io.tandem.store.RowSink;
 import io.tandem.store.Selection;
 import io.tandem.store.Selection.Part;
+import io.tandem.store.StoreSettings;
 import io.vertx.sqlclient.Row;
 import java.util.Collection;
 import java.util.HashMap;
@@ -40,7 +41,7 @@ final class Exporter {
         changeNumber);
   }
 
-  void export(RowSink sink, long maxRowBytes) {
+  void export(RowSink sink, StoreSettings settings) {
     Map<Integer, Changed> rows = changedRows();
     Map<Integer, Changed> conflicts = changed("sync_conflict_log", "0");
     for (Part part : selection.parts()) {
@@ -51,7 +52,7 @@ final class Exporter {
         boolean many =
             (changed != null && changed.rows() > MANY_ROWS)
                 || (older != null && older.chosen().size() * 4 > older.count());
-        exportRows(new RowReader(session, table, maxRowBytes), part, many, sink);
+        exportRows(new RowReader(session, table, settings), part, many, sink);
       }
       if (selection.withContent() && (older != null || conflicts.containsKey(table.id()))) {
         String condition =

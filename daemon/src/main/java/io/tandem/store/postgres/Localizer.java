@@ -3,6 +3,7 @@ package io.tandem.store.postgres;
 import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Cells;
+import io.tandem.model.LocalColumns;
 import io.tandem.model.RowIdentity.Kind;
 import io.tandem.model.Uuids;
 import io.tandem.store.postgres.Plan.Write;
@@ -102,7 +103,33 @@ final class Localizer {
       plan.local = orphans.containsKey(plan) ? null : Cells.of(values);
     }
     fillDefaults(plans, uuidColumn);
+    table.table().settings().local().conditional().forEach(rule -> keepLocalValues(plans, rule));
     return orphans;
+  }
+
+  private void keepLocalValues(List<Plan> plans, LocalColumns.Conditional rule) {
+    int column = table.table().indexOf(rule.column());
+    Map<UUID, String> here = new HashMap<>();
+    String sql =
+        "select v.id, %s from tandem.row_version v join %s r on %s where v.id = any ($1) and v.table_id = %d and v.liveness <> 2 and %s"
+            .formatted(
+                table.cell("r", column),
+                table.relation().rows(),
+                table.isRowOf("r", "v"),
+                table.id(),
+                table.isLocalIn("r", rule));
+    for (Row row :
+        session.query(sql, (Object) plans.stream().map(plan -> plan.id).toArray(UUID[]::new))) {
+      here.put(row.getUUID(0), row.getString(1));
+    }
+    for (Plan plan : plans) {
+      Cells cells = plan.local;
+      if (cells != null && rule.holds(table.table(), cells)) {
+        plan.local =
+            cells.with(
+                column, context.settings().paths().toStore(cells.get(column), here.get(plan.id)));
+      }
+    }
   }
 
   private static Cells cellsOf(Plan plan) {

@@ -33,6 +33,20 @@ final class Migrations {
     session.script(Sql.file("queries/search-path.sql"));
   }
 
+  /** Runs a profile's SQL, in a database that has no table of the application's yet. */
+  static void createIfEmpty(Session session, String schema) {
+    if (Relation.readAll(session).isEmpty()) {
+      try {
+        session.transaction("begin", () -> session.script(schema));
+      } catch (SqlFailure failure) {
+        throw Problem.usage(
+            "The profile's schema cannot be created: "
+                + failure.explanation()
+                + ". Correct its SQL; nothing was changed.");
+      }
+    }
+  }
+
   private static void migrate(Session session, int from) {
     if (from == 0 && !hasSchema(session)) {
       session.script("create schema tandem");

@@ -2,6 +2,8 @@ package io.tandem.store.postgres;
 
 import io.tandem.json.Json;
 import io.tandem.model.Cells;
+import io.tandem.model.Known;
+import io.tandem.model.ListText;
 import io.tandem.model.Table;
 import io.tandem.model.VersionSet;
 import io.tandem.store.postgres.Plan.Write;
@@ -26,12 +28,19 @@ final class Pending {
   static final String TABLE = "pg_temp.tandem_pending";
 
   /** A row read back, with what became of it. */
-  record Outcome(long place, Plan plan, boolean done, boolean undone, @Nullable String reason) {}
+  record Outcome(
+      long place,
+      Plan plan,
+      boolean done,
+      boolean undone,
+      boolean invalid,
+      @Nullable String reason) {}
 
   private record Saved(
       List<VersionJson> arriving,
       @Nullable UUID source,
       boolean wasHeld,
+      @Nullable Known known,
       List<VersionJson> stored,
       @Nullable VersionJson winner,
       @Nullable Long storedId,
@@ -117,7 +126,7 @@ final class Pending {
   void each(PgTable table, Planner planner, String condition, Consumer<List<Outcome>> chunks) {
     String select =
         """
-        select place, size, id, local_id, done, undone, reason, plan,
+        select place, size, id, local_id, done, undone, invalid, reason, plan,
           case when done and op <> 'D' then new_key end as new_key
         from %s where table_id = %d and place > $1 and %s order by place
         """
@@ -145,7 +154,7 @@ final class Pending {
     }
     List<@Nullable String> values = new ArrayList<>();
     IntStream.range(0, cells.size()).forEach(column -> values.add(cells.get(column)));
-    return Sql.arrayText(values);
+    return ListText.of(values);
   }
 
   private static String save(Table table, Plan plan) {
@@ -155,6 +164,7 @@ final class Pending {
             plan.arriving.versions().stream().map(v -> VersionJson.of(table, v)).toList(),
             plan.source,
             plan.wasHeld,
+            plan.known,
             plan.storedSet().versions().stream().map(v -> VersionJson.of(table, v)).toList(),
             stored == null ? null : VersionJson.of(table, stored.winner()),
             stored == null ? null : stored.localId(),
@@ -168,6 +178,7 @@ final class Pending {
         versions -> new VersionSet(versions.stream().map(v -> v.toVersion(table.table())).toList());
     Plan plan = new Plan(row.getUUID("id"), set.apply(saved.arriving()), saved.source());
     plan.wasHeld = saved.wasHeld();
+    plan.known = saved.known();
     plan.obstacle = saved.obstacle();
     plan.localId = row.getLong("local_id");
     VersionJson winner = saved.winner();
@@ -180,13 +191,14 @@ final class Pending {
               saved.storedKey());
     }
     String[] written = row.getArrayOfStrings("new_key");
-    plan.writtenKey = written == null ? null : Sql.arrayText(Arrays.asList(written));
+    plan.writtenKey = written == null ? null : ListText.of(Arrays.asList(written));
     planner.decide(plan);
     return new Outcome(
         row.getLong("place"),
         plan,
         row.getBoolean("done"),
         row.getBoolean("undone"),
+        row.getBoolean("invalid"),
         row.getString("reason"));
   }
 }

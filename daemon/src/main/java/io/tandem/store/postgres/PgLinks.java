@@ -85,4 +85,9 @@ final class PgLinks implements Links {
                 peer,
                 Json.write(value)));
   }
+
+  @Override
+  public void saveReceived(UUID peer, String received) {
+    database.run(session -> saveReceived(session, peer, received));
+  }
 }

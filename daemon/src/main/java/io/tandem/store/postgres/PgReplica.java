@@ -1,5 +1,7 @@
 package io.tandem.store.postgres;
 
+import static java.util.Objects.requireNonNull;
+
 import io.tandem.model.ConflictRule;
 import io.tandem.model.Decision;
 import io.tandem.model.Machine;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -88,8 +91,7 @@ final class PgReplica implements Replica {
                   watch.current(session),
                   catalogue -> {
                     folder.fold(session, catalogue);
-                    new Exporter(session, catalogue, selection)
-                        .export(sink, settings.maxRowBytes());
+                    new Exporter(session, catalogue, selection).export(sink, settings);
                     return selection.withContent()
                         ? session.number(
                             "update tandem.state set last_sent = greatest(last_sent, change_number) returning last_sent")
@@ -151,14 +153,32 @@ final class PgReplica implements Replica {
           Tally tally = new Tally();
           for (Table shape : delivery.tables()) {
             PgTable table = catalogue.of(shape);
-            RowReader reader = new RowReader(session, table, settings.maxRowBytes());
+            RowReader reader = new RowReader(session, table, settings);
             Consumer<List<RowVersions>> count = rows -> preview(table, reader, rule, rows, tally);
             delivery.arrival().tombstones(shape, count);
             delivery.arrival().rows(shape, count);
           }
           tally.refuseMassDelete(session, delivery, machine.name(), false);
-          return new Applied(tally.counts(), PgHeldRows.count(session), false);
+          return new Applied(tally.counts(), PgHeldRows.count(session), false, List.of());
         });
+  }
+
+  @Override
+  public Applied rehearse(Delivery delivery) {
+    AtomicReference<Applied> result = new AtomicReference<>();
+    database.runExclusively(
+        session -> {
+          Catalogue catalogue = fold(session);
+          session.transaction(
+              "begin",
+              () ->
+                  session.tentatively(
+                      () -> {
+                        result.set(applyOnce(session, catalogue, context -> delivery, true));
+                        return false;
+                      }));
+        });
+    return requireNonNull(result.get());
   }
 
   @Override
@@ -186,7 +206,13 @@ final class PgReplica implements Replica {
 
   /** Brings the versions up to date, for a session that holds the exclusive lock. */
   Catalogue fold(Session session) {
-    Catalogue current = watch.current(session);
+    Catalogue catalogue = foldLog(session, watch.current(session));
+    return OwnedRows.followDeletedParents(session, catalogue)
+        ? foldLog(session, catalogue)
+        : catalogue;
+  }
+
+  private Catalogue foldLog(Session session, Catalogue current) {
     if (!folder.hasWork(session, current)) {
       return current;
     }
@@ -233,8 +259,7 @@ final class PgReplica implements Replica {
             machine.id(),
             stamp.writer(),
             stamp.changeNumber());
-    ApplyContext context =
-        new ApplyContext(session, catalogue, stamp, resolver, settings.maxRowBytes(), careful);
+    ApplyContext context = new ApplyContext(session, catalogue, stamp, resolver, settings, careful);
     Delivery delivery = deliveries.apply(context);
     Apply apply = new Apply(context, delivery, sequences);
     apply.lockTables(

@@ -1,9 +1,13 @@
 package io.tandem.store.postgres;
 
+import io.tandem.model.ListText;
+import io.tandem.model.LocalColumns;
 import io.tandem.model.RowIdentity.Kind;
 import io.tandem.model.Table;
 import io.tandem.store.postgres.Relation.Attribute;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /**
@@ -12,13 +16,15 @@ import java.util.stream.Stream;
  *
  * @param columns in the order of the table's cells
  * @param idsOfKey for each key column, the table whose local ids it holds, or 0
+ * @param importValues by local column, the SQL for what an arriving row gets in it
  */
 record PgTable(
     Table table,
     Relation relation,
     List<Attribute> columns,
     List<Attribute> key,
-    List<Integer> idsOfKey) {
+    List<Integer> idsOfKey,
+    Map<String, String> importValues) {
 
   /** Starts a reference whose row has no version, so that it never passes for an identity. */
   static final String DANGLING = "#";
@@ -165,8 +171,35 @@ record PgTable(
   /** A row's content as one text that is equal on machines where the rows are the same. */
   String content(String row) {
     return "row("
-        + Sql.each(columns.size(), ", ", i -> i == table.localId() ? "null" : cell(row, i))
+        + Sql.each(columns.size(), ", ", i -> i == table.localId() ? "null" : sharedCell(row, i))
         + ")::text";
+  }
+
+  /** The condition that a conditionally local column is local in this row. */
+  String isLocalIn(String row, LocalColumns.Conditional rule) {
+    return "%s.%s::text = any (%s::text[])"
+        .formatted(
+            row, Sql.name(rule.when()), Sql.literal(ListText.of(new ArrayList<>(rule.isOneOf()))));
+  }
+
+  /** The condition that a row's parent is the one that a version record stands for. */
+  String isChildOf(String row, String parentVersion) {
+    int column = table.indexOf(table.settings().parent().column());
+    return columns.get(column).of(row)
+        + " = "
+        + parentVersion
+        + (table.columns().get(column).isReference() ? ".local_id" : ".id");
+  }
+
+  private String sharedCell(String row, int column) {
+    return table.settings().local().conditional().stream()
+        .filter(rule -> table.indexOf(rule.column()) == column)
+        .findFirst()
+        .map(
+            rule ->
+                "case when %s then null else %s end"
+                    .formatted(isLocalIn(row, rule), cell(row, column)))
+        .orElse(cell(row, column));
   }
 
   String localIdOf(String row) {

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Cells;
 import io.tandem.model.Decision;
+import io.tandem.model.Known;
+import io.tandem.model.ListText;
 import io.tandem.model.Table;
 import io.tandem.model.Version;
 import io.tandem.model.VersionSet;
@@ -35,6 +37,7 @@ final class Plan {
   @Nullable UUID source;
 
   boolean wasHeld;
+  @Nullable Known known;
   @Nullable StoredRow stored;
   private @Nullable Decision decision;
   Write write = Write.NONE;
@@ -109,7 +112,7 @@ final class Plan {
     }
     List<@Nullable String> parts = new ArrayList<>();
     table.key().forEach(column -> parts.add(cells.get(table.columns().indexOf(column))));
-    return Sql.arrayText(parts);
+    return ListText.of(parts);
   }
 
   /** Lets go of content that was read for a batch which is done. */

@@ -3,22 +3,36 @@ package io.tandem.store.postgres;
 import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Cells;
+import io.tandem.model.Circumstances;
+import io.tandem.model.TableSettings;
+import io.tandem.model.Uuids;
 import io.tandem.model.Version;
 import io.tandem.model.VersionSet;
+import io.tandem.store.PathMappings;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Sets arriving versions against the stored ones, and decides what each row needs. */
 final class Planner {
   private final ApplyContext context;
   private final PgTable table;
   private final RowReader reader;
+  private final Map<UUID, UUID> parentWinners;
+  private final boolean wasFetched;
 
-  Planner(ApplyContext context, PgTable table) {
+  /**
+   * Prepares for one table.
+   *
+   * @param parentWinners for each row that had a conflict in this apply, the machine that won it
+   */
+  Planner(ApplyContext context, PgTable table, Map<UUID, UUID> parentWinners, boolean wasFetched) {
+    this.parentWinners = parentWinners;
+    this.wasFetched = wasFetched;
     this.context = context;
     this.table = table;
     this.reader = context.reader(table);
@@ -28,6 +42,7 @@ final class Planner {
   void load(List<Plan> plans) {
     Map<UUID, StoredRow> stored = reader.versions(plans.stream().map(plan -> plan.id).toList());
     plans.forEach(plan -> plan.stored = stored.get(plan.id));
+    PgEntities.loadKnown(context.session(), table.id(), plans);
   }
 
   static boolean bringsNews(Plan plan) {
@@ -83,16 +98,36 @@ final class Planner {
       return;
     }
     Cells here = plan.stored == null ? null : plan.stored.winner().cells();
-    VersionSet arriving = here == null ? plan.arriving : plan.arriving.map(v -> filled(v, here));
+    if (here != null || !table.table().settings().local().conditional().isEmpty()) {
+      plan.arriving = plan.arriving.map(version -> completed(version, here));
+    }
+    VersionSet arriving = plan.arriving;
     for (Version version : plan.storedSet().merge(arriving).versions()) {
       if (version.isStored() && version.cells() == null) {
-        plan.obstacle = Reasons.unreadable(arriving.contains(version), context.maxRowBytes());
+        plan.obstacle =
+            Reasons.unreadable(arriving.contains(version), context.settings().maxRowBytes());
         return;
       }
     }
     plan.decide(
         table.table(),
-        context.resolver().decide(table.table(), plan.id, plan.storedSet(), arriving, plan.source));
+        context
+            .resolver()
+            .decide(
+                table.table(),
+                plan.id,
+                plan.storedSet(),
+                arriving,
+                new Circumstances(plan.source, favoured(here), plan.known, wasFetched)));
+  }
+
+  private @Nullable UUID favoured(@Nullable Cells here) {
+    TableSettings.Parenthood parent = table.table().settings().parent();
+    return here == null || !parent.follows()
+        ? null
+        : Uuids.parse(here.get(table.table().indexOf(parent.column())))
+            .map(parentWinners::get)
+            .orElse(null);
   }
 
   private static boolean needsStoredContent(Plan plan) {
@@ -109,10 +144,11 @@ final class Planner {
   }
 
   // What the sender did not say stays as it is here.
-  private static Version filled(Version version, Cells here) {
+  private Version completed(Version version, @Nullable Cells here) {
     Cells cells = version.cells();
-    return cells == null || cells.isComplete()
+    return cells == null
         ? version
-        : version.withCells(cells.filledFrom(here));
+        : version.withCells(
+            PathMappings.arriving(table.table(), here == null ? cells : cells.filledFrom(here)));
   }
 }

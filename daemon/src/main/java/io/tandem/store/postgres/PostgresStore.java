@@ -4,6 +4,7 @@ import io.tandem.model.Machine;
 import io.tandem.model.TableChoice;
 import io.tandem.model.TableState;
 import io.tandem.store.ConflictLog;
+import io.tandem.store.Entities;
 import io.tandem.store.HeldRows;
 import io.tandem.store.Links;
 import io.tandem.store.Replica;
@@ -23,6 +24,7 @@ public final class PostgresStore implements Store {
   private final CatalogueWatch watch;
   private final Sequences sequences;
   private final PgReplica replica;
+  private final PgEntities entities;
   private final LogListener listener;
   private final Machine machine;
 
@@ -33,11 +35,15 @@ public final class PostgresStore implements Store {
     this.watch = new CatalogueWatch(database, settings.tables(), folder);
     this.sequences = new Sequences(machine);
     this.replica = new PgReplica(database, watch, folder, sequences, machine, settings);
+    this.entities = new PgEntities(database, replica, watch, folder, settings);
     this.listener = new LogListener(database, machine.id());
     listener.ensureListening();
     database.runExclusively(
         session -> {
           Migrations.run(session);
+          if (settings.initialSchema() != null) {
+            Migrations.createIfEmpty(session, settings.initialSchema());
+          }
           session.transaction("begin", () -> folder.claim(session));
         });
   }
@@ -95,6 +101,11 @@ public final class PostgresStore implements Store {
   @Override
   public Replica replica() {
     return replica;
+  }
+
+  @Override
+  public Entities entities() {
+    return entities;
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.tandem.store.postgres;
 
 import io.tandem.json.Json;
+import io.tandem.model.Column;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -72,6 +73,20 @@ record Relation(
 
     boolean isTime() {
       return baseType.startsWith("timestamp") || baseType.equals("date");
+    }
+
+    Column.Kind kind() {
+      if (isInteger()) {
+        return Column.Kind.INTEGER;
+      }
+      return switch (baseType) {
+        case "numeric", "real", "double precision" -> Column.Kind.NUMBER;
+        case "boolean" -> Column.Kind.BOOLEAN;
+        case "json", "jsonb" -> Column.Kind.JSON;
+        case "uuid" -> Column.Kind.UUID;
+        case "timestamp with time zone", "timestamp without time zone" -> Column.Kind.TIME;
+        default -> category == 'A' ? Column.Kind.LIST : Column.Kind.TEXT;
+      };
     }
 
     boolean isSerial() {
@@ -148,6 +163,12 @@ record Relation(
     return uniques.stream()
         .anyMatch(
             index -> index.plain() && index.wholeTable() && columns.containsAll(index.columns()));
+  }
+
+  Optional<ForeignKey> foreignKeyOn(@Nullable String column) {
+    return foreignKeys.stream()
+        .filter(key -> key.columns().size() == 1 && key.columns().get(0).equals(column))
+        .findFirst();
   }
 
   boolean isInForeignKey(String column) {

@@ -5,6 +5,8 @@ import io.tandem.model.Liveness;
 import io.tandem.model.Version;
 import io.tandem.model.VersionSet;
 import io.tandem.model.VersionVector;
+import io.tandem.store.PathMappings;
+import io.tandem.store.StoreSettings;
 import io.tandem.store.postgres.Relation.Attribute;
 import io.vertx.sqlclient.Row;
 import java.util.Arrays;
@@ -31,11 +33,13 @@ final class RowReader {
   private final Session session;
   private final PgTable table;
   private final long maxRowBytes;
+  private final PathMappings paths;
 
-  RowReader(Session session, PgTable table, long maxRowBytes) {
+  RowReader(Session session, PgTable table, StoreSettings settings) {
+    this.paths = settings.paths();
     this.session = session;
     this.table = table;
-    this.maxRowBytes = maxRowBytes;
+    this.maxRowBytes = settings.maxRowBytes();
   }
 
   Map<UUID, StoredRow> versions(Collection<UUID> ids) {
@@ -144,7 +148,7 @@ final class RowReader {
       for (int i = 0; i < values.length; i++) {
         values[i] = row.getString(FIRST_CELL + i);
       }
-      stored = stored.withContent(Cells.of(values));
+      stored = stored.withContent(paths.outgoing(table.table(), Cells.of(values)));
     }
     reader.row(row.getUUID(0), stored, size == null && stored.winner().isStored());
   }

@@ -26,15 +26,13 @@ record RowStatements(PgTable table, String from, IntFunction<String> cell) {
       }
     }
     table
-        .table()
-        .settings()
-        .setOnImport()
+        .importValues()
         .forEach(
             (name, value) -> {
               Attribute column = table.relation().attribute(name);
               if (!table.columns().contains(column)) {
                 names.add(column.sql());
-                values.add(column.fromText(Sql.literal(value)));
+                values.add(value);
               }
             });
     return "insert into %s (%s) overriding system value select %s from %s where %s"

@@ -1,10 +1,12 @@
 package io.tandem.store.postgres;
 
+import io.tandem.model.LocalColumns;
 import io.tandem.model.TableSettings;
 import io.tandem.store.postgres.Relation.Attribute;
-import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Holds a table's settings against its columns. */
@@ -16,10 +18,7 @@ final class SettingsCheck {
   /** The settings in force: what {@code "*"} says of a column that this table lacks is dropped. */
   static TableSettings inForce(Relation relation, TableSettings own, @Nullable TableSettings all) {
     TableSettings general = all == null ? TableSettings.DEFAULT : all;
-    Set<@Nullable String> optional = new HashSet<>(general.localColumns());
-    optional.addAll(general.setOnImport().keySet());
-    optional.add(general.timestamp());
-    optional.add(general.softDelete());
+    List<String> optional = general.namedColumns();
     TableSettings kept =
         own.keeping(column -> relation.find(column).isPresent() || !optional.contains(column));
 
@@ -45,9 +44,37 @@ final class SettingsCheck {
         .isPresent()) {
       return Optional.of("Its soft_delete column is not a timestamp or boolean. Choose another.");
     }
-    return settings.localColumns().stream()
+    String owner = settings.local().owner();
+    String parent = settings.parent().column();
+    for (String column : Stream.of(owner, parent).filter(Objects::nonNull).toList()) {
+      if (relation.foreignKeyOn(column).isEmpty()) {
+        return Optional.of(
+            "Its owner_column and parent must each be a foreign key, which \"%s\" is not."
+                .formatted(column));
+      }
+    }
+    if (settings.parent().deletedWith() && settings.softDelete() == null) {
+      return Optional.of(
+          "deleted_with_parent needs a soft_delete column. For hard deletes, use ON DELETE CASCADE.");
+    }
+    for (LocalColumns.Conditional rule : settings.local().conditional()) {
+      if (relation.attribute(rule.column()).notNull()
+          || Stream.of(rule.column(), rule.when())
+              .anyMatch(
+                  name ->
+                      settings.local().contains(name) || relation.attribute(name).generated())) {
+        return Optional.of(
+            "local_when needs two columns that sync, of which \"%s\" must allow null."
+                .formatted(rule.column()));
+      }
+    }
+    return settings.local().always().stream()
         .map(relation::attribute)
-        .filter(column -> isRequired(column) && !settings.setOnImport().containsKey(column.name()))
+        .filter(
+            column ->
+                isRequired(column)
+                    && !settings.local().setOnImport().containsKey(column.name())
+                    && !column.name().equals(owner))
         .findFirst()
         .map(
             column ->

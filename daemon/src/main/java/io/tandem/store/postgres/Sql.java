@@ -8,12 +8,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Collection;
-import java.util.List;
-import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** Puts names and text into SQL. Nothing else in the store does. */
 final class Sql {
@@ -26,18 +23,6 @@ final class Sql {
   /** Reads the same under any setting of standard_conforming_strings. */
   static String literal(String text) {
     return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'";
-  }
-
-  /** The text form of a {@code text[]}, to pass as a parameter. */
-  static String arrayText(List<@Nullable String> elements) {
-    StringJoiner array = new StringJoiner(",", "{", "}");
-    for (String element : elements) {
-      array.add(
-          element == null
-              ? "NULL"
-              : '"' + element.replace("\\", "\\\\").replace("\"", "\\\"") + '"');
-    }
-    return array.toString();
   }
 
   static <T> String list(Collection<T> items, Function<T, String> sql) {

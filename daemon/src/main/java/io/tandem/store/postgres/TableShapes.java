@@ -1,6 +1,7 @@
 package io.tandem.store.postgres;
 
 import io.tandem.model.Column;
+import io.tandem.model.LocalColumns;
 import io.tandem.model.RowIdentity;
 import io.tandem.model.RowIdentity.Kind;
 import io.tandem.model.Table;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 
 /** Works out which columns of each table travel, and which of them hold another table's ids. */
 final class TableShapes {
@@ -45,14 +47,21 @@ final class TableShapes {
                 column ->
                     key.contains(column)
                         || column.equals(localId)
-                        || (!column.generated() && !table.settings().isLocal(column.name())))
+                        || (!column.generated()
+                            && !table.settings().local().contains(column.name())))
             .sorted(Comparator.comparing(Attribute::name))
             .toList();
     List<Column> columns =
         attributes.stream()
             .map(
                 a ->
-                    new Column(a.name(), a.type(), SettingsCheck.isRequired(a), idsOf(relation, a)))
+                    new Column(
+                        a.name(),
+                        a.type(),
+                        a.kind(),
+                        a.maxLength(),
+                        SettingsCheck.isRequired(a),
+                        idsOf(relation, a)))
             .toList();
     return new PgTable(
         new Table(
@@ -62,11 +71,51 @@ final class TableShapes {
             columns,
             table.identity(),
             localId == null ? -1 : attributes.indexOf(localId),
+            parentTable(table),
             table.settings()),
         relation,
         attributes,
         key,
-        key.stream().map(column -> idsOf(relation, column)).toList());
+        key.stream().map(column -> idsOf(relation, column)).toList(),
+        importValues(table));
+  }
+
+  /** The parent's table, if the foreign key holds its local id or the uuid that is its identity. */
+  private int parentTable(Chosen child) {
+    ForeignKey key = child.relation().foreignKeyOn(child.settings().parent().column()).orElse(null);
+    Chosen parent = key == null ? null : chosen.get(key.parent());
+    if (key == null || parent == null) {
+      return 0;
+    }
+    boolean byUuid =
+        parent.identity().kind() == Kind.UUID_COLUMN
+            && parent.identity().columns().equals(key.parentColumns());
+    return byUuid
+            || idsOf(child.relation(), child.relation().attribute(key.columns().get(0)))
+                == parent.id()
+        ? parent.id()
+        : 0;
+  }
+
+  /** The SQL for what an arriving row gets in its local columns. */
+  private Map<String, String> importValues(Chosen table) {
+    Relation relation = table.relation();
+    LocalColumns local = table.settings().local();
+    Map<String, String> values = new TreeMap<>();
+    ForeignKey toOwner = relation.foreignKeyOn(local.owner()).orElse(null);
+    Relation owners = toOwner == null ? null : relations.get(toOwner.parent());
+    if (toOwner != null && owners != null) {
+      values.put(
+          toOwner.columns().get(0),
+          "(select %s from %s order by 1 limit 1)"
+              .formatted(Sql.name(toOwner.parentColumns().get(0)), owners.rows()));
+    }
+    local
+        .setOnImport()
+        .forEach(
+            (name, value) ->
+                values.put(name, relation.attribute(name).fromText(Sql.literal(value))));
+    return values;
   }
 
   private int idsOf(Relation relation, Attribute column) {

@@ -1,0 +1,65 @@
+package io.tandem.config;
+
+import io.tandem.model.TableChoice;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Table settings for one application, and the SQL that creates its schema.
+ *
+ * @param schema null when the profile has none
+ */
+public record Profile(TableChoice tables, @Nullable String schema) {
+  private static final Pattern BUILT_IN = Pattern.compile("[a-z0-9_-]+");
+
+  /** A profile that comes with Tandem, by its name, or the owner's own, by its path. */
+  static Profile load(Value name, Path homeFolder) {
+    boolean builtIn = BUILT_IN.matcher(name.text()).matches();
+    Path file = homeFolder.resolve(name.text());
+    byte[] yaml = builtIn ? resource("/peer-config/" + name.text() + ".yaml") : contentOf(file);
+    if (yaml == null) {
+      throw name.mustBe(
+          "promptmanager, or the path of a profile file that you may read, such as ./mine.yaml");
+    }
+    var source = new Source(builtIn ? "the profile " + name.text() : file.toString());
+    return Value.root(source, YamlSyntax.parse(ConfigText.decode(yaml, source), source))
+        .section(
+            root ->
+                new Profile(
+                    TablesSection.read(root, null),
+                    root.get("schema", sql -> schema(sql, builtIn ? null : file, source))
+                        .orElse(null)));
+  }
+
+  private static String schema(Value name, @Nullable Path profileFile, Source source) {
+    byte[] sql =
+        profileFile == null
+            ? resource("/sql/profiles/" + name.text())
+            : contentOf(profileFile.resolveSibling(name.text()));
+    if (sql == null) {
+      throw name.mustBe("the path of an SQL file that you may read, relative to the profile");
+    }
+    return ConfigText.decode(sql, source).replaceFirst("^\uFEFF", "");
+  }
+
+  private static byte @Nullable [] resource(String path) {
+    try (InputStream in = Profile.class.getResourceAsStream(path)) {
+      return in == null ? null : in.readAllBytes();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static byte @Nullable [] contentOf(Path file) {
+    try {
+      return Files.readAllBytes(file);
+    } catch (IOException e) {
+      return null;
+    }
+  }
+}

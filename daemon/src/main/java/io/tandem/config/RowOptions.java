@@ -1,0 +1,51 @@
+package io.tandem.config;
+
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The settings about rows that are not a table's own.
+ *
+ * @param pathMappings this machine's folder for each name
+ * @param initialSchema the profile's SQL, for a database that has no tables yet
+ */
+public record RowOptions(
+    long maxRowBytes, Map<String, String> pathMappings, @Nullable String initialSchema) {
+  public static final RowOptions DEFAULT = new RowOptions(10L << 20, Map.of(), null);
+
+  // A row is in memory a few times over while it is stored.
+  private static final long LARGEST_ROW = 256L << 20;
+
+  static RowOptions read(Section root, @Nullable Profile profile) {
+    return new RowOptions(
+        root.get("max_row_size", RowOptions::rowSize).orElse(DEFAULT.maxRowBytes()),
+        root.get("path_mappings", RowOptions::mappings).orElse(Map.of()),
+        profile == null ? null : profile.schema());
+  }
+
+  private static long rowSize(Value value) {
+    long bytes = Formats.size(value);
+    if (bytes < 1024 || bytes > LARGEST_ROW) {
+      throw value.mustBe("from 1KiB to 256MiB");
+    }
+    return bytes;
+  }
+
+  private static Map<String, String> mappings(Value section) {
+    Map<String, String> roots = new TreeMap<>();
+    section
+        .entries(UnaryOperator.identity())
+        .forEach(
+            (name, root) -> {
+              if (!name.matches("[\\w.-]+")
+                  || !root.text().matches("(/|\\\\\\\\|[A-Za-z]:[/\\\\]).*")) {
+                throw root.mustBe(
+                    "a plain name with an absolute folder, such as projects: /home/me/projects");
+              }
+              roots.put(name, root.text());
+            });
+    return roots;
+  }
+}

@@ -1,0 +1,95 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Cells;
+import io.tandem.model.Decision;
+import io.tandem.model.Known;
+import io.tandem.model.Problem;
+import io.tandem.model.Version;
+import io.tandem.store.Applied.Outcome;
+import io.tandem.store.Delivery;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+
+/** Notes, for a peer of protocol 1.0, what became of each row that did not simply go in. */
+final class BaseOutcomes {
+  private final Session session;
+  private final Delivery delivery;
+  private final List<Outcome> outcomes = new ArrayList<>();
+
+  BaseOutcomes(Session session, Delivery delivery) {
+    this.session = session;
+    this.delivery = delivery;
+  }
+
+  List<Outcome> all() {
+    return outcomes;
+  }
+
+  void decided(PgTable table, List<Plan> plans) {
+    Map<UUID, Map<UUID, Known>> knownByPeer = new HashMap<>();
+    for (Plan plan : plans) {
+      Optional<Version> latest = latest(plan);
+      if (latest.isEmpty()) {
+        continue;
+      }
+      Version sent = latest.get();
+      Decision decision = plan.decision();
+      boolean stands =
+          table.table().sameApartFromTimes(decision.winner(), filled(sent, decision.winner()));
+      Version had = stands ? decision.winner() : sent;
+      knownByPeer
+          .computeIfAbsent(requireNonNull(sent.author()), peer -> new HashMap<>())
+          .put(plan.id, new Known(had.writer(), had.counter(), sent.time()));
+      if (isFromSender(sent) && (!stands || !decision.conflicts().isEmpty())) {
+        long localTime = plan.stored == null ? 0 : plan.stored.winner().time();
+        Outcome.Kind kind = stands ? Outcome.Kind.WON : Outcome.Kind.LOST;
+        outcomes.add(new Outcome(table.name(), plan.id, kind, localTime, sent.time(), null));
+      }
+    }
+    knownByPeer.forEach((peer, known) -> PgEntities.markKnown(session, peer, table.id(), known));
+  }
+
+  void held(PgTable table, Plan plan, String reason) {
+    latest(plan)
+        .filter(this::isFromSender)
+        .ifPresent(
+            sent ->
+                outcomes.add(
+                    new Outcome(table.name(), plan.id, Outcome.Kind.HELD, 0, sent.time(), reason)));
+  }
+
+  /** A push with a row that can never be stored is refused whole. */
+  void refuseIfPushed(PgTable table, Plan plan, String reason) {
+    if (delivery.way() == Delivery.Way.BASE_PUSH && !plan.wasHeld) {
+      throw new Problem(
+          Problem.Kind.INVALID,
+          "Entity %s (%s) is invalid, so nothing was stored. %s"
+              .formatted(plan.id, table.name(), reason));
+    }
+  }
+
+  private boolean isFromSender(Version version) {
+    return delivery.from().id().equals(version.author());
+  }
+
+  private static Optional<Version> latest(Plan plan) {
+    return plan.arriving.hasUntracked()
+        ? plan.arriving.versions().stream()
+            .filter(Version::isUntracked)
+            .max(Comparator.comparingLong(Version::time))
+        : Optional.empty();
+  }
+
+  private static Version filled(Version sent, Version winner) {
+    Cells cells = sent.cells();
+    Cells stored = winner.cells();
+    return cells == null || stored == null ? sent : sent.withCells(cells.filledFrom(stored));
+  }
+}

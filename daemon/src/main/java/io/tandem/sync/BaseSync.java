@@ -1,0 +1,258 @@
+package io.tandem.sync;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JacksonException;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import io.tandem.json.Json;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.Table;
+import io.tandem.model.Uuids;
+import io.tandem.protocol.EntityList;
+import io.tandem.protocol.EntityType;
+import io.tandem.protocol.Messages;
+import io.tandem.protocol.Times;
+import io.tandem.store.Applied;
+import io.tandem.store.Delivery;
+import io.tandem.store.Links;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URLEncoder;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** One sync with a peer that speaks only protocol 1.0: handshake, manifest, pull, push. */
+final class BaseSync {
+  // Short enough for the request line that most servers allow.
+  private static final int UUIDS_PER_PULL = 100;
+
+  // A character may take six bytes in JSON, and a push may have 128 MiB.
+  private static final long PUSH_WEIGHT = 12L << 20;
+  private static final int ROWS_PER_READ = 1000;
+  private static final int BUSY_TRIES = 120;
+
+  private record Welcome(@Nullable List<String> supportedEntities) {}
+
+  private record Lost(@Nullable String uuid, @Nullable String resolution) {}
+
+  private record Receipt(@Nullable List<String> accepted, @Nullable List<Lost> conflicts) {}
+
+  private final Local local;
+  private final Peer peer;
+  private final Remote remote;
+  private final Syncs.Request request;
+  private final Report report;
+  private final List<Problem> invalid = new ArrayList<>();
+  private List<EntityType> types = List.of();
+  private @Nullable String generatedAt;
+  private long refusedHere;
+  private long refusedThere;
+
+  BaseSync(Local local, Peer peer, Remote remote, Syncs.Request request, Report report) {
+    this.local = local;
+    this.peer = peer;
+    this.remote = remote;
+    this.request = request;
+    this.report = report;
+  }
+
+  void run() {
+    List<String> supported =
+        get("handshake", body -> Messages.decode(body, Welcome.class)).supportedEntities();
+    try (Turn turn = new Turn(local, peer, () -> {})) {
+      List<Table> tables = local.store.schema().tables();
+      types =
+          local.entityTypes(peer.name()).stream()
+              .filter(type -> supported == null || supported.contains(type.name()))
+              .toList();
+      report.agreement =
+          Agreement.withBasePeer(
+              tables, types, true, !peer.readOnly(), local.settings.maxRowBytes());
+
+      if (report.agreement.accepts()) {
+        pullChanges();
+      }
+      List<UUID> lostThere = push();
+      if (!lostThere.isEmpty() && report.agreement.accepts()) {
+        pull(lostThere);
+      }
+    }
+    report.heldHere = local.store.held().count() + refusedHere;
+    report.heldThere = refusedThere;
+    if (!invalid.isEmpty()) {
+      throw new Problem(
+          Problem.Kind.INVALID,
+          "%s sent an entity that cannot be stored; the rest was synced. %s Correct it there."
+              .formatted(peer.name(), invalid.get(0).getMessage()));
+    }
+  }
+
+  private void pullChanges() {
+    local.report(peer, "comparing");
+    Links links = local.store.links();
+    String since = request.full() ? null : links.get(peer.id()).received();
+    // The peer's times may be whole seconds, and "since" leaves out the second that it names.
+    OptionalLong cursor = Times.parse(since);
+    String route =
+        cursor.isEmpty()
+            ? "manifest"
+            : "manifest?since="
+                + URLEncoder.encode(Times.format(cursor.getAsLong() - 1_000_000), UTF_8);
+    pull(get(route, this::readManifest));
+
+    // An entity that was left out must be asked for again.
+    if (generatedAt != null && invalid.isEmpty() && refusedHere == 0 && !request.dryRun()) {
+      links.saveReceived(peer.id(), generatedAt);
+    }
+  }
+
+  private List<UUID> readManifest(InputStream body) throws IOException {
+    Set<String> wanted = types.stream().map(EntityType::name).collect(Collectors.toSet());
+    Set<UUID> ids = new LinkedHashSet<>();
+    try (JsonParser json = Json.MAPPER.createParser(body)) {
+      for (JsonToken token; (token = json.nextToken()) != null; ) {
+        if (token == JsonToken.VALUE_STRING) {
+          String[] path = json.getParsingContext().pathAsPointer().toString().split("/", -1);
+          if (path.length == 2
+              && path[1].equals("generated_at")
+              && Times.parse(json.getText()).isPresent()) {
+            generatedAt = json.getText();
+          } else if (path.length == 5
+              && path[1].equals("entities")
+              && wanted.contains(path[2])
+              && path[4].equals("uuid")) {
+            Uuids.parse(json.getText()).ifPresent(ids::add);
+          }
+        }
+      }
+    } catch (JacksonException e) {
+      throw Problem.failed(
+          "The manifest of " + peer.name() + " is not valid JSON. Its log may say more.");
+    }
+    return List.copyOf(ids);
+  }
+
+  private void pull(List<UUID> ids) {
+    try (BaseIntake intake = new BaseIntake(local, peer, types)) {
+      for (int from = 0; from < ids.size(); from += UUIDS_PER_PULL) {
+        local.report(peer, "pulling", null, from, ids.size());
+        String some =
+            ids.subList(from, Math.min(ids.size(), from + UUIDS_PER_PULL)).stream()
+                .map(UUID::toString)
+                .collect(joining(","));
+        refusedHere += get("pull?uuids=" + some, body -> take(body, intake));
+      }
+      var unused = intake.apply(Delivery.Way.BASE_PULL, request, report);
+    } catch (IOException e) {
+      throw Remote.broke(peer.name(), e);
+    }
+  }
+
+  private int take(InputStream body, BaseIntake intake) throws IOException {
+    try (Scratch spooled = new Scratch(local.spoolFolder)) {
+      spooled.fill(body);
+      return intake.add(new EntityList(spooled.file, types, invalid::add)).size();
+    }
+  }
+
+  /** Pushes what the peer lacks, parents first. Returns the rows of which its own version won. */
+  private List<UUID> push() {
+    local.report(peer, "pushing");
+    var unused = local.store.entities().now();
+    Deque<EntityType> left = new ArrayDeque<>(types);
+    AtomicReference<@Nullable UUID> after = new AtomicReference<>();
+    List<UUID> lost = new ArrayList<>();
+    while (!left.isEmpty()) {
+      BaseOutput output = new BaseOutput(local, peer, types);
+      try (InputStream body =
+          Scratch.json(local.spoolFolder, json -> fill(json, output, left, after))) {
+        refusedThere += output.tooLarge().size();
+        if (request.dryRun()) {
+          report.pushed(new Applied(output.taken(id -> true).tables(), 0, false, List.of()));
+        } else if (output.count() > 0) {
+          note(remote.send("push", body, Receipt.class), output, lost);
+        }
+      } catch (IOException e) {
+        throw Remote.broke(peer.name(), e);
+      }
+    }
+    return lost;
+  }
+
+  private void fill(
+      JsonGenerator json,
+      BaseOutput output,
+      Deque<EntityType> left,
+      AtomicReference<@Nullable UUID> after)
+      throws IOException {
+    json.writeArrayFieldStart("entities");
+    boolean isFull = false;
+    while (!left.isEmpty()
+        && !isFull
+        && output.count() + ROWS_PER_READ <= EntityList.MOST_ENTITIES) {
+      Table table = left.getFirst().table();
+      List<UUID> ids =
+          local.store.entities().unknownTo(peer.id(), table, after.get(), ROWS_PER_READ);
+      if (ids.isEmpty()) {
+        left.removeFirst();
+        after.set(null);
+        continue;
+      }
+      output.write(json, List.of(table), ids, false, PUSH_WEIGHT);
+      isFull = output.weighs(PUSH_WEIGHT);
+      for (UUID id : ids) {
+        if (isFull && !output.has(table, id)) {
+          break;
+        }
+        after.set(id);
+      }
+    }
+    json.writeEndArray();
+  }
+
+  private void note(Receipt receipt, BaseOutput output, List<UUID> lost) {
+    Set<UUID> accepted = new HashSet<>();
+    Objects.requireNonNullElse(receipt.accepted(), List.<String>of())
+        .forEach(id -> Uuids.parse(id).ifPresent(accepted::add));
+    int lostBefore = lost.size();
+    for (Lost conflict : Objects.requireNonNullElse(receipt.conflicts(), List.<Lost>of())) {
+      boolean oursWon = "remote_wins".equals(conflict.resolution());
+      Uuids.parse(conflict.uuid()).ifPresent(oursWon ? accepted::add : lost::add);
+    }
+    BaseOutput.Taken taken = output.markKnown(accepted::contains);
+    refusedThere += Math.max(0, output.count() - taken.rows() - (lost.size() - lostBefore));
+    report.pushed(new Applied(taken.tables(), 0, false, List.of()));
+  }
+
+  // Starting over at a 429 would meet the same limit again, so a long pull waits where it is.
+  private <T> T get(String route, Remote.Reading<T> reading) {
+    for (int tries = 1; ; tries++) {
+      try {
+        return remote.exchange(route, InputStream.nullInputStream(), reading);
+      } catch (Problem problem) {
+        if (problem.kind() != Problem.Kind.BUSY
+            || !route.startsWith("pull")
+            || tries == BUSY_TRIES) {
+          throw problem;
+        }
+        Threads.pause(Duration.ofSeconds(1));
+      }
+    }
+  }
+}
