@@ -84,6 +84,7 @@ public final class Daemon implements AutoCloseable {
             machine, engine, store, pairing, peerServer::listening, database.description());
     LocalApiVerticle localApi =
         new LocalApiVerticle(config.localPort(), home.localToken(), services);
+    engine.onEnded(localApi.metrics());
 
     waitFor(vertx.deployVerticle(new SyncVerticle(engine)));
     waitFor(vertx.deployVerticle(peerServer));
@@ -124,7 +125,7 @@ public final class Daemon implements AutoCloseable {
     closeAll(opened);
   }
 
-  private static VertxOptions vertxOptions() {
+  static VertxOptions vertxOptions() {
     return new VertxOptions()
         .setEventLoopPoolSize(2)
         .setWorkerPoolSize(2)

@@ -23,14 +23,18 @@ final class Answers {
   }
 
   static void sendJson(RoutingContext http, int status, Buffer json) {
+    sendAs(http, status, "application/json; charset=utf-8", json);
+  }
+
+  static void sendAs(RoutingContext http, int status, String contentType, Buffer body) {
     HttpServerResponse response = http.response();
     if (!response.ended() && !response.closed()) {
       response
           .setStatusCode(status)
-          .putHeader("Content-Type", "application/json; charset=utf-8")
+          .putHeader("Content-Type", contentType)
           .putHeader("Cache-Control", "no-store")
           .putHeader("X-Content-Type-Options", "nosniff")
-          .end(json);
+          .end(body);
     }
   }
 

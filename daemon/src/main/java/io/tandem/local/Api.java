@@ -2,6 +2,7 @@ package io.tandem.local;
 
 import io.vertx.core.Context;
 import io.vertx.core.Future;
+import io.vertx.core.Handler;
 import io.vertx.core.MultiMap;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
@@ -13,6 +14,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** Turns blocking functions from a call to a record into routes. */
 final class Api {
@@ -35,6 +37,19 @@ final class Api {
     router
         .post(PREFIX + path)
         .handler(http -> readBody(http, body -> run(http, body, workers.actions(), route)));
+  }
+
+  /** A route outside the prefix, whose answer is not JSON. */
+  void getText(String path, String contentType, Supplier<String> route) {
+    router
+        .get(path)
+        .handler(
+            http ->
+                answer(
+                    http,
+                    workers.reads(),
+                    () -> Buffer.buffer(route.get()),
+                    text -> Answers.sendAs(http, 200, contentType, text)));
   }
 
   // Not BodyHandler, which would decode what `curl -d` sends as a form.
@@ -66,12 +81,20 @@ final class Api {
       RoutingContext http, Buffer body, Executor pool, Function<Call, Object> route) {
     MultiMap query = http.queryParams();
     Call call = new Call(Map.copyOf(http.pathParams()), query, body);
+    answer(
+        http,
+        pool,
+        () -> Json.encode(route.apply(call)),
+        json -> Answers.sendJson(http, 200, json));
+  }
+
+  private static void answer(
+      RoutingContext http, Executor pool, Supplier<Buffer> work, Handler<Buffer> send) {
     Context eventLoop = http.vertx().getOrCreateContext();
     try {
-      CompletableFuture<Buffer> answer =
-          CompletableFuture.supplyAsync(() -> Json.encode(route.apply(call)), pool);
+      CompletableFuture<Buffer> answer = CompletableFuture.supplyAsync(work, pool);
       Future.fromCompletionStage(answer, eventLoop)
-          .onSuccess(json -> Answers.sendJson(http, 200, json))
+          .onSuccess(send)
           .onFailure(cause -> Answers.fail(http, cause));
     } catch (RejectedExecutionException e) {
       Answers.refuse(

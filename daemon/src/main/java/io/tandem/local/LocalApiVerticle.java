@@ -1,6 +1,7 @@
 package io.tandem.local;
 
 import io.tandem.model.Problem;
+import io.tandem.sync.Engine;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
 import io.vertx.core.http.HttpServer;
@@ -16,12 +17,14 @@ public final class LocalApiVerticle extends VerticleBase {
   private final Gate gate;
   private final Services services;
   private final Workers workers = new Workers();
+  private final MetricsRoute metrics;
   private volatile int actualPort;
 
   public LocalApiVerticle(int port, String token, Services services) {
     this.port = port;
     this.gate = new Gate(token);
     this.services = services;
+    this.metrics = new MetricsRoute(services);
   }
 
   @Override
@@ -47,6 +50,11 @@ public final class LocalApiVerticle extends VerticleBase {
     return actualPort;
   }
 
+  /** Counts the syncs that it is told of, for {@code /metrics}. */
+  public Engine.Listener metrics() {
+    return metrics;
+  }
+
   private Router router() {
     Router router = Router.router(vertx);
     router.route().handler(gate::refuseForeignSites);
@@ -55,6 +63,7 @@ public final class LocalApiVerticle extends VerticleBase {
 
     Api api = new Api(router, workers);
     new SyncRoutes(services.syncs()).addTo(api);
+    metrics.addTo(api);
     new VerifyRoutes(services.syncs()).addTo(api);
     new StatusRoutes(services).addTo(api);
     new HistoryRoutes(services.machine(), services.store()).addTo(api);

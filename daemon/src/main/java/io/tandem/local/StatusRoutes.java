@@ -58,7 +58,7 @@ final class StatusRoutes {
     api.get("status", call -> status());
   }
 
-  private Status status() {
+  Status status() {
     List<Peer> peers = services.machine().peers().stream().filter(p -> !p.revoked()).toList();
     try {
       return fromDatabase(peers);
