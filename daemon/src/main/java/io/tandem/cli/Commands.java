@@ -17,8 +17,11 @@ final class Commands {
           StatusCommand.class,
           LogCommand.class,
           HeldCommand.class,
+          ConflictsCommand.class,
           VerifyCommand.class,
-          ConflictsCommand.class);
+          DoctorCommand.class,
+          UninstallCommand.class,
+          CompletionCommand.class);
 
   private Commands() {}
 

@@ -4,6 +4,7 @@ import io.tandem.config.Config;
 import io.tandem.home.Home;
 import io.tandem.store.postgres.DatabaseUrl;
 import io.tandem.store.postgres.embedded.EmbeddedPostgres;
+import java.nio.file.Path;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -19,9 +20,13 @@ record DatabaseSource(DatabaseUrl url, String description, @Nullable EmbeddedPos
       DatabaseUrl url = DatabaseUrl.parse(config.database(), env);
       return new DatabaseSource(url, url.toString(), null);
     }
-    EmbeddedPostgres server = EmbeddedPostgres.start(home.folder().resolve("postgres"));
+    EmbeddedPostgres server = EmbeddedPostgres.start(embeddedFolder(home));
     return new DatabaseSource(
         DatabaseUrl.parse(server.url(), Map.of()), server.connectionHint(), server);
+  }
+
+  static Path embeddedFolder(Home home) {
+    return home.folder().resolve("postgres");
   }
 
   /** Starts the embedded server again if it has died. */

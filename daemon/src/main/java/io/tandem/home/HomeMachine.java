@@ -4,6 +4,7 @@ import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import java.time.Clock;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.UUID;
@@ -27,6 +28,11 @@ public final class HomeMachine implements Machine {
   /** Reads the folder, making an identity on first use. The caller holds {@link Home#lock}. */
   public static HomeMachine open(Home home, String name, Clock clock) {
     return new HomeMachine(home, name, clock);
+  }
+
+  /** For looking only, so it needs no lock and makes nothing. Empty before any pairing. */
+  public static Optional<HomeMachine> ifPaired(Home home, String name, Clock clock) {
+    return home.read(PeerBook.FILE).map(peers -> new HomeMachine(home, name, clock));
   }
 
   public Identity identity() {

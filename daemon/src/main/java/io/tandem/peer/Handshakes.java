@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Answers {@code GET handshake}, which pairs a caller that holds an invite or an unused token. */
 final class Handshakes {
+  /** In protocol 1.1, the field that has this machine's clock. */
+  static final String TIME = "time_ms";
+
   private static final Logger LOG = System.getLogger(Handshakes.class.getName());
 
   private final HomeMachine machine;
@@ -61,7 +64,9 @@ final class Handshakes {
             roster.idRange(),
             roster.peer(hello.id()).map(PeerEntry::idRange).orElse(null),
             roster.knownIdRanges());
-    return welcome.toJson(tables, machine.identity().fingerprint(), hello.speaksOnlyBase());
+    ObjectNode json =
+        welcome.toJson(tables, machine.identity().fingerprint(), hello.speaksOnlyBase());
+    return hello.speaksOnlyBase() ? json : json.put(TIME, clock.millis());
   }
 
   /** Returns the token for which an invite is exchanged; null for a token, which stays valid. */

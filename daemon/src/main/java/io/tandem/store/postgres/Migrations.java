@@ -7,13 +7,26 @@ import java.util.List;
 /** Creates the schema {@code tandem}, or brings it up to this release's format. */
 final class Migrations {
   /** Each file takes the schema one format further. A released file is never edited. */
-  private static final List<String> FILES = List.of("001-bookkeeping.sql");
+  static final List<String> FILES = List.of("001-bookkeeping.sql");
 
   private static final int OLDEST_SERVER = 140000;
+
+  private static final String FOUND_IN_PLACE =
+      "The schema was here before Tandem, and stays after it.";
 
   private Migrations() {}
 
   static void run(Session session) {
+    check(session);
+    int format = format(session);
+    if (format < FILES.size()) {
+      session.transaction("begin", () -> migrate(session, format));
+    }
+    keepOutOfSearchPath(session);
+  }
+
+  /** Fails if Tandem cannot keep its tables in this database. Changes nothing. */
+  static void check(Session session) {
     checkServer(session);
     int format = format(session);
     if (format > FILES.size()) {
@@ -22,10 +35,17 @@ final class Migrations {
                   + " to %d. Nothing was changed. Upgrade Tandem.")
               .formatted(format, FILES.size()));
     }
-    if (format < FILES.size()) {
-      session.transaction("begin", () -> migrate(session, format));
+    if (format == 0
+        && session.exists("select from pg_class where relnamespace = to_regnamespace('tandem')")) {
+      throw Problem.failed(
+          "This database has a schema \"tandem\" that is not Tandem's own. Rename it, so that Tandem can keep its tables there.");
     }
-    keepOutOfSearchPath(session);
+  }
+
+  /** Whether the owner made the schema, as one does for a role that may not. */
+  static boolean foundSchemaInPlace(Session session) {
+    return session.exists(
+        "select where obj_description('tandem.state'::regclass, 'pg_class') = $1", FOUND_IN_PLACE);
   }
 
   /** For a role named tandem, "$user" would now send the application's new tables to our schema. */
@@ -48,21 +68,21 @@ final class Migrations {
   }
 
   private static void migrate(Session session, int from) {
-    if (from == 0 && !hasSchema(session)) {
+    boolean hadSchema = hasSchema(session);
+    if (!hadSchema) {
       session.script("create schema tandem");
-    } else if (from == 0
-        && session.exists("select from pg_class where relnamespace = 'tandem'::regnamespace")) {
-      throw Problem.failed(
-          "This database has a schema \"tandem\" that is not Tandem's own. Rename it, so that Tandem can keep its tables there.");
     }
     FILES.subList(from, FILES.size()).forEach(file -> session.script(Sql.file("tandem/" + file)));
+    if (from == 0 && hadSchema) {
+      session.script("comment on table tandem.state is " + Sql.literal(FOUND_IN_PLACE));
+    }
     // A function, not a row: a schema-only dump then still says which format it has.
     session.script(
         "create or replace function tandem.format() returns integer language sql as 'select %d'"
             .formatted(FILES.size()));
   }
 
-  private static int format(Session session) {
+  static int format(Session session) {
     return session.exists("select where to_regprocedure('tandem.format()') is not null")
         ? (int) session.number("select tandem.format()")
         : 0;

@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.HexFormat;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -75,14 +76,32 @@ public final class EmbeddedPostgres implements AutoCloseable {
     }
   }
 
+  /** The {@link #url} of a server that some process runs in this folder. Changes nothing. */
+  public static Optional<String> urlIfRunning(Path folder) {
+    Path data = folder.resolve("data");
+    Path port = folder.resolve("port");
+    try {
+      if (Files.notExists(port) || !new PidFile(data.toRealPath()).serverIsReady()) {
+        return Optional.empty();
+      }
+      String password = Files.readString(folder.resolve(PASSWORD_FILE)).strip();
+      return Optional.of(urlOf("tandem", password, ServerPort.keptIn(port)));
+    } catch (IOException failure) {
+      throw Problem.failed(
+          "Cannot read the embedded PostgreSQL's files in %s. Run this as the user who owns them."
+              .formatted(folder),
+          failure);
+    }
+  }
+
   /** The URL of the database, with its password. */
   public String url() {
-    return urlOf("tandem", password);
+    return urlOf("tandem", password, port);
   }
 
   /** The same database as the superuser, which syncing never needs. */
   public String adminUrl() {
-    return urlOf("postgres", adminPassword);
+    return urlOf("postgres", adminPassword, port);
   }
 
   /** Tells the owner how to connect an application, without giving the password away. */
@@ -154,7 +173,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
     return Files.readString(file).strip();
   }
 
-  private String urlOf(String role, String secret) {
+  private static String urlOf(String role, String secret, ServerPort port) {
     String encoded = URLEncoder.encode(secret, UTF_8).replace("+", "%20");
     return "postgresql://%s:%s@%s:%d/tandem?sslmode=disable"
         .formatted(role, encoded, ServerPort.HOST, port.number());

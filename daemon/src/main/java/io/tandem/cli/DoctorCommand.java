@@ -1,0 +1,64 @@
+package io.tandem.cli;
+
+import io.tandem.daemon.Doctor;
+import io.tandem.model.Check;
+import io.tandem.model.Problem;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "doctor",
+    description = "Check the database, rights, clocks, Tailscale and peers, and say what to fix.")
+final class DoctorCommand extends Subcommand {
+  @Override
+  public Integer call() {
+    Logs.sendTo(terminal(), /* onlyWarnings= */ true);
+    List<Check> checks = new ArrayList<>(List.of(checkDaemon()));
+    checks.addAll(new Doctor(home(), env(), Clock.systemUTC()).examine());
+    boolean healthy = checks.stream().noneMatch(check -> check.state() == Check.State.FAILED);
+
+    if (wantsJson()) {
+      List<Fields> listed = checks.stream().map(DoctorCommand::fieldsOf).toList();
+      terminal().printJson(new Fields().with("healthy", healthy).with("checks", listed).json());
+    } else {
+      print(describe(checks).toString());
+    }
+    return healthy ? Exit.DONE : Exit.NEEDS_OWNER;
+  }
+
+  private Check checkDaemon() {
+    Node status;
+    try {
+      status = daemon().get("status").body();
+    } catch (Problem | Failure.Reported e) {
+      return Check.explained("daemon", Check.State.WARNING, Failure.of(e).message());
+    }
+    String detail = "Listening on " + status.text("listening") + ". " + status.text("summary");
+    return status.is("needs_owner") || status.has("database_error")
+        ? Check.failed("daemon", detail, "`tandem status` says what it needs.")
+        : Check.ok("daemon", detail);
+  }
+
+  private static Grid describe(List<Check> checks) {
+    Grid grid = new Grid();
+    for (Check check : checks) {
+      String state = check.state() == Check.State.OK ? "ok" : check.state().name();
+      grid.row(state, check.name(), check.detail());
+      if (check.fix() != null) {
+        grid.row("", "", "Fix: " + check.fix());
+      }
+    }
+    return grid;
+  }
+
+  private static Fields fieldsOf(Check check) {
+    return new Fields()
+        .with("name", check.name())
+        .with("state", check.state().name().toLowerCase(Locale.ROOT))
+        .with("detail", check.detail())
+        .with("fix", check.fix());
+  }
+}

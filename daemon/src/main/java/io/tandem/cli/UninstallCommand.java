@@ -1,0 +1,61 @@
+package io.tandem.cli;
+
+import io.tandem.daemon.Uninstall;
+import io.tandem.store.Footprint;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "uninstall",
+    description = "Remove every trace of Tandem from the database. Stop the daemon first.")
+final class UninstallCommand extends Subcommand {
+  @Option(names = "--yes", description = "Do it. Without this, only say what would be lost.")
+  boolean yes;
+
+  @Override
+  public Integer call() throws Exception {
+    Logs.sendTo(terminal(), /* onlyWarnings= */ true);
+    Optional<Footprint> found = Uninstall.run(home(), env(), this::confirm);
+    if (wantsJson()) {
+      terminal().printJson(fieldsOf(found).json());
+    } else if (found.isEmpty()) {
+      print("Tandem is not in the database of " + home().folder() + ". Nothing was changed.");
+    } else if (yes) {
+      print("Removed. The application's rows and sequences are as they were.");
+      print("The home folder " + home().folder() + " is kept.");
+      print("On each peer, run `tandem peers revoke` with this machine's name.");
+    } else {
+      print("Nothing was changed. To go on, run `tandem uninstall --yes`.");
+    }
+    return found.isEmpty() || yes ? Exit.DONE : Exit.NEEDS_OWNER;
+  }
+
+  private boolean confirm(Footprint footprint) {
+    if (!wantsJson()) {
+      print(
+          """
+          Uninstalling removes Tandem's own tables, and its triggers on %s. Lost with them:
+            %s (kept here, but never sent to a peer)
+            %s (from a peer, never stored here)
+            %s (with the versions that lost)"""
+              .formatted(
+                  Text.count(footprint.tables(), "table"),
+                  Text.count(footprint.unsent(), "unsent change"),
+                  Text.count(footprint.held(), "held row"),
+                  Text.count(footprint.openConflicts(), "open conflict")));
+    }
+    return yes;
+  }
+
+  private Fields fieldsOf(Optional<Footprint> found) {
+    Footprint footprint = found.orElse(new Footprint(0, 0, 0, 0));
+    return new Fields()
+        .with("found", found.isPresent())
+        .with("removed", found.isPresent() && yes)
+        .with("tables", footprint.tables())
+        .with("unsent", footprint.unsent())
+        .with("held", footprint.held())
+        .with("open_conflicts", footprint.openConflicts());
+  }
+}

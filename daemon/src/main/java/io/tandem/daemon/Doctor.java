@@ -1,0 +1,90 @@
+package io.tandem.daemon;
+
+import io.tandem.config.Config;
+import io.tandem.config.ConfigFile;
+import io.tandem.home.Home;
+import io.tandem.home.HomeMachine;
+import io.tandem.model.Check;
+import io.tandem.model.Problem;
+import io.tandem.peer.NetworkChecks;
+import io.tandem.store.postgres.DatabaseChecks;
+import io.tandem.store.postgres.DatabaseUrl;
+import io.tandem.store.postgres.embedded.EmbeddedPostgres;
+import io.vertx.core.Vertx;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Looks at everything that a daemon depends on. It needs no daemon, and changes nothing. */
+public final class Doctor {
+  private final Home home;
+  private final Map<String, String> env;
+  private final Clock clock;
+
+  public Doctor(Home home, Map<String, String> env, Clock clock) {
+    this.home = home;
+    this.env = env;
+    this.clock = clock;
+  }
+
+  public List<Check> examine() {
+    return guarded("settings", () -> examine(ConfigFile.load(home.folder(), env)));
+  }
+
+  private List<Check> examine(Config config) {
+    List<Check> checks = new ArrayList<>();
+    checks.add(Check.ok("settings", "%s, in %s".formatted(config.name(), home.folder())));
+    checks.addAll(guarded("database", () -> database(config)));
+    checks.add(NetworkChecks.tailscale(config));
+    checks.addAll(guarded("peers", () -> peers(config)));
+    return checks;
+  }
+
+  private List<Check> database(Config config) {
+    Optional<DatabaseUrl> url =
+        config.database() != null
+            ? Optional.of(DatabaseUrl.parse(config.database(), env))
+            : EmbeddedPostgres.urlIfRunning(DatabaseSource.embeddedFolder(home))
+                .map(running -> DatabaseUrl.parse(running, Map.of()));
+    if (url.isPresent()) {
+      return DatabaseChecks.run(url.get(), config.tables(), clock);
+    }
+    return List.of(
+        Check.warning(
+            "database",
+            "The embedded PostgreSQL is not running, so it was not checked.",
+            "It starts with `tandem run`. To use a database of your own, set \"database\" in tandem.yaml."));
+  }
+
+  private List<Check> peers(Config config) {
+    List<Check> checks =
+        HomeMachine.ifPaired(home, config.name(), clock).map(Doctor::call).orElse(List.of());
+    return !checks.isEmpty()
+        ? checks
+        : List.of(
+            Check.warning(
+                "peers",
+                "There are none.",
+                "Run `tandem invite` on one machine and `tandem join` on the other."));
+  }
+
+  private static List<Check> call(HomeMachine machine) {
+    Vertx vertx = Vertx.vertx(Daemon.vertxOptions());
+    try {
+      return NetworkChecks.peers(machine, vertx);
+    } finally {
+      vertx.close().await();
+    }
+  }
+
+  private static List<Check> guarded(String name, Supplier<List<Check>> checks) {
+    try {
+      return checks.get();
+    } catch (Problem problem) {
+      return List.of(Check.failed(name, problem));
+    }
+  }
+}

@@ -1,0 +1,129 @@
+package io.tandem.peer;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.tandem.config.Config;
+import io.tandem.config.HostPort;
+import io.tandem.home.HomeMachine;
+import io.tandem.model.Check;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpMethod;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** What {@code doctor} asks of Tailscale and of the peers. */
+public final class NetworkChecks {
+  private static final int PATIENCE_SECONDS = 15;
+  private static final int LARGEST_ANSWER = 1 << 20;
+  private static final long TOLERATED_SKEW_MILLIS = 5_000;
+
+  private NetworkChecks() {}
+
+  public static Check tailscale(Config config) {
+    return tailscale(config, Adapter.all());
+  }
+
+  static Check tailscale(Config config, List<Adapter> adapters) {
+    HostPort listen = config.listen();
+    int port = listen == null ? Config.DEFAULT_PEER_PORT : listen.port();
+    Placement placement;
+    try {
+      placement = Placement.choose(listen, config.tls(), port, adapters);
+    } catch (Problem problem) {
+      return Check.failed("tailscale", problem);
+    }
+    if (placement.waitingFor() != null) {
+      return Check.failed(
+          "tailscale",
+          (listen == null ? "No Tailscale interface is up" : "No interface has " + listen.host())
+              + ", so no other machine can reach this one.",
+          "Run `tailscale up`, or set \"listen\" in tandem.yaml to an address of this machine.");
+    }
+    return Check.ok(
+        "tailscale",
+        listen == null
+            ? "Up. The address for peers is " + placement.bind() + "."
+            : "Not looked for: tandem.yaml sets \"listen\" to " + listen + ".");
+  }
+
+  /** Shakes hands with all peers at once, which tries the address, certificate, token and clock. */
+  public static List<Check> peers(HomeMachine machine, Vertx vertx) {
+    PeerClient client = new PeerClient(vertx, machine);
+    List<CompletableFuture<Check>> running =
+        machine.peers().stream()
+            .filter(peer -> !peer.revoked())
+            .map(peer -> start(machine, client, peer))
+            .toList();
+    return running.stream().map(CompletableFuture::join).toList();
+  }
+
+  private static CompletableFuture<Check> start(HomeMachine machine, PeerClient client, Peer peer) {
+    Check silent =
+        Check.failed(
+            label(peer),
+            "It did not answer within " + PATIENCE_SECONDS + " seconds.",
+            "Run `tandem doctor` there, and look at its log.");
+    return CompletableFuture.supplyAsync(() -> check(machine, client, peer), NetworkChecks::spawn)
+        .completeOnTimeout(silent, PATIENCE_SECONDS, TimeUnit.SECONDS);
+  }
+
+  private static void spawn(Runnable work) {
+    Thread thread = new Thread(work, "tandem-doctor");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  private static Check check(HomeMachine machine, PeerClient client, Peer peer) {
+    URI url = peer.url();
+    if (url == null) {
+      return Check.warning(
+          label(peer),
+          "It gave no address, so only it can start a sync.",
+          "To call it from here, run `tandem peers set-url " + peer.name() + " URL`.");
+    }
+    long before = machine.clock().millis();
+    try (InputStream in = client.request(peer, HttpMethod.GET, "handshake", null)) {
+      byte[] answer = in.readNBytes(LARGEST_ANSWER);
+      long after = machine.clock().millis();
+      if (!Welcome.from(answer, url).id().equals(peer.id())) {
+        return Check.failed(
+            label(peer),
+            "Another machine answers at " + url + ".",
+            "Run `tandem peers set-url " + peer.name() + " URL`, or pair anew.");
+      }
+      return clock(peer, Api.JSON.readTree(answer).path(Handshakes.TIME), before, after);
+    } catch (Problem problem) {
+      return Check.failed(label(peer), problem);
+    } catch (IOException e) {
+      return Check.failed(
+          label(peer),
+          "The connection to " + url + " broke.",
+          "Check the address, http or https included, and look at the log there.");
+    }
+  }
+
+  // The answer was made at some moment during the call; only what lies outside it is skew.
+  private static Check clock(Peer peer, JsonNode time, long before, long after) {
+    String answers = "It answers at " + peer.url();
+    if (!time.isIntegralNumber()) {
+      return Check.ok(label(peer), answers + ", and does not tell its time.");
+    }
+    long skew = Math.max(before - time.longValue(), time.longValue() - after);
+    return skew <= TOLERATED_SKEW_MILLIS
+        ? Check.ok(label(peer), answers + ", and its clock agrees.")
+        : Check.failed(
+            label(peer),
+            "%s, but its clock is %d s %s, which can decide a conflict."
+                .formatted(answers, skew / 1000, time.longValue() > after ? "ahead" : "behind"),
+            "Set both clocks by the network; with systemd: timedatectl set-ntp true");
+  }
+
+  private static String label(Peer peer) {
+    return "peer " + peer.name();
+  }
+}

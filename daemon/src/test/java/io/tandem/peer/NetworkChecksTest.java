@@ -1,0 +1,24 @@
+package io.tandem.peer;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tandem.config.ConfigFile;
+import io.tandem.model.Check;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class NetworkChecksTest {
+  @Test
+  void tailscaleIsJudgedByItsInterface() throws UnknownHostException {
+    assertThat(withInterface("tailscale0").detail()).contains("100.64.0.1:8470");
+    assertThat(withInterface("wwan0").fix()).contains("tailscale up");
+  }
+
+  private static Check withInterface(String name) throws UnknownHostException {
+    InetAddress address = InetAddress.getByAddress(new byte[] {100, 64, 0, 1});
+    return NetworkChecks.tailscale(
+        ConfigFile.parse("name: a"), List.of(new Adapter(name, name, List.of(address))));
+  }
+}
