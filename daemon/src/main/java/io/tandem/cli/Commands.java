@@ -15,6 +15,7 @@ final class Commands {
           PeersCommand.class,
           SyncCommand.class,
           StatusCommand.class,
+          SettingsCommand.class,
           LogCommand.class,
           HeldCommand.class,
           ConflictsCommand.class,

@@ -6,10 +6,15 @@ import java.time.Duration;
  * When this machine syncs without being asked.
  *
  * @param quietPeriod how long the application must have been idle before a timed sync starts
+ * @param verifyInterval how often row contents are compared with each peer's; zero for never
  */
 public record AutoSync(
-    boolean enabled, Duration interval, boolean onStartup, Duration quietPeriod) {
+    boolean enabled,
+    Duration interval,
+    boolean onStartup,
+    Duration quietPeriod,
+    Duration verifyInterval) {
 
   public static final AutoSync DEFAULT =
-      new AutoSync(true, Duration.ofMinutes(15), true, Duration.ofSeconds(30));
+      new AutoSync(true, Duration.ofMinutes(15), true, Duration.ofSeconds(30), Duration.ofDays(1));
 }

@@ -20,6 +20,7 @@ public record Config(
     boolean tls,
     int localPort,
     AutoSync autoSync,
+    Unattended unattended,
     Duration gracePeriod,
     TableChoice tables,
     RowOptions rows,

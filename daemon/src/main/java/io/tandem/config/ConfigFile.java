@@ -58,6 +58,7 @@ public final class ConfigFile {
         root.get("local_port", Formats::port).orElse(Config.DEFAULT_LOCAL_PORT),
         root.get("auto_sync", value -> value.section(ConfigFile::autoSync))
             .orElse(AutoSync.DEFAULT),
+        Unattended.read(root),
         root.get("grace_period", Formats::duration).orElse(DEFAULT_GRACE_PERIOD),
         TablesSection.read(root, profile == null ? null : profile.tables()),
         RowOptions.read(root, profile),
@@ -76,7 +77,8 @@ public final class ConfigFile {
         section.get("enabled", Value::flag).orElse(defaults.enabled()),
         section.get("interval", Formats::positiveDuration).orElse(defaults.interval()),
         section.get("on_startup", Value::flag).orElse(defaults.onStartup()),
-        section.get("quiet_period", Formats::duration).orElse(defaults.quietPeriod()));
+        section.get("quiet_period", Formats::duration).orElse(defaults.quietPeriod()),
+        section.get("verify_interval", Formats::duration).orElse(defaults.verifyInterval()));
   }
 
   private static byte[] contentOf(Path file) {

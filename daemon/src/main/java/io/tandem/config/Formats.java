@@ -1,19 +1,14 @@
 package io.tandem.config;
 
-import java.math.BigDecimal;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.time.Duration;
 import java.util.Locale;
-import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** How durations, addresses and names are written in tandem.yaml. */
 final class Formats {
-  private static final Pattern DURATION = Pattern.compile("(\\d{1,9}(?:\\.\\d{1,2})?) ?([a-z]+)");
-  private static final Map<String, Integer> MILLIS_PER_UNIT =
-      Map.of("ms", 1, "s", 1000, "m", 60_000, "min", 60_000, "h", 3_600_000, "d", 86_400_000);
   private static final Pattern ADDRESS =
       Pattern.compile("(?:\\[([\\w:.%-]+)]|([\\w.-]*[a-zA-Z.][\\w.-]*))(?::(\\d+))?");
   private static final Pattern BARE_IPV6 =
@@ -23,16 +18,7 @@ final class Formats {
   private Formats() {}
 
   static Duration duration(Value value) {
-    if (value.text().equals("0")) {
-      return Duration.ZERO;
-    }
-    Matcher parts = DURATION.matcher(value.text());
-    Integer unit = parts.matches() ? MILLIS_PER_UNIT.get(parts.group(2)) : null;
-    if (unit == null) {
-      throw value.mustBe("a number with a unit, such as 500ms, 30s, 15m, 2h or 1d");
-    }
-    return Duration.ofMillis(
-        new BigDecimal(parts.group(1)).multiply(BigDecimal.valueOf(unit)).longValue());
+    return Durations.parse(value.text()).orElseThrow(() -> value.mustBe(Durations.FORM));
   }
 
   static Duration positiveDuration(Value value) {
@@ -68,6 +54,10 @@ final class Formats {
   }
 
   static HostPort listenAddress(Value value) {
+    return address(value, Config.DEFAULT_PEER_PORT);
+  }
+
+  static HostPort address(Value value, int defaultPort) {
     if (BARE_IPV6.matcher(value.text()).matches()) {
       throw value.mustBe("in brackets and quotes for IPv6, such as \"[::1]:8470\"");
     }
@@ -77,7 +67,7 @@ final class Formats {
     }
     return new HostPort(
         parts.group(1) != null ? parts.group(1) : parts.group(2),
-        parts.group(3) != null ? Integer.parseInt(parts.group(3)) : Config.DEFAULT_PEER_PORT);
+        parts.group(3) != null ? Integer.parseInt(parts.group(3)) : defaultPort);
   }
 
   static URI httpUrl(Value value) {

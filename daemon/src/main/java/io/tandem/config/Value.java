@@ -78,6 +78,16 @@ record Value(Source source, String path, int line, Node node) {
     return List.of(text());
   }
 
+  /** A list's items in order, repeats included. */
+  List<Value> items(String expectation) {
+    if (!(node instanceof SequenceNode list)) {
+      throw mustBe(expectation);
+    }
+    return list.getValue().stream()
+        .map(item -> new Value(source, path, Source.lineOf(item), item))
+        .toList();
+  }
+
   /** Reads a mapping with fixed keys, and refuses those that the reader did not ask for. */
   <T> T section(Function<Section, T> reader) {
     var section = new Section(entries(UnaryOperator.identity()));

@@ -2,8 +2,10 @@ package io.tandem.daemon;
 
 import io.tandem.config.Config;
 import io.tandem.config.ConfigFile;
+import io.tandem.config.Settings;
 import io.tandem.home.Home;
 import io.tandem.home.HomeMachine;
+import io.tandem.home.SettingsFile;
 import io.tandem.local.LocalApiVerticle;
 import io.tandem.local.Services;
 import io.tandem.model.Problem;
@@ -16,6 +18,7 @@ import io.tandem.store.PathMappings;
 import io.tandem.store.StoreSettings;
 import io.tandem.store.postgres.DatabaseUrl;
 import io.tandem.store.postgres.PostgresStore;
+import io.tandem.sync.Cluster;
 import io.tandem.sync.Engine;
 import io.tandem.sync.SyncLock;
 import io.tandem.sync.SyncVerticle;
@@ -79,16 +82,26 @@ public final class Daemon implements AutoCloseable {
     PeerServerVerticle peerServer =
         new PeerServerVerticle(config, machine, engine.responder(), clock);
     Pairing pairing = new Pairing(machine, client, engine, peerServer::url, clock);
+    Settings adjustable = SettingsFile.open(home, config);
     Services services =
         new Services(
-            machine, engine, store, pairing, peerServer::listening, database.description());
+            machine,
+            engine,
+            store,
+            adjustable,
+            pairing,
+            peerServer::listening,
+            database.description());
     LocalApiVerticle localApi =
         new LocalApiVerticle(config.localPort(), home.localToken(), services);
     engine.onEnded(localApi.metrics());
 
-    waitFor(vertx.deployVerticle(new SyncVerticle(engine)));
+    SyncVerticle sync =
+        new SyncVerticle(vertx, engine, adjustable, config.unattended(), Cluster.NONE);
+    waitFor(vertx.deployVerticle(sync));
     waitFor(vertx.deployVerticle(peerServer));
     waitFor(vertx.deployVerticle(localApi));
+    sync.startSchedule();
     localPort = localApi.actualPort();
     LOG.log(
         Level.INFO, "{0} is ready. Peers reach it at {1}.", config.name(), peerServer.listening());

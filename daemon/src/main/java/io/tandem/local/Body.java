@@ -32,6 +32,10 @@ final class Body {
     if (!root.isObject()) {
       throw Problem.usage("The body must be a JSON object.");
     }
+    return of(root, known);
+  }
+
+  private static Body of(JsonNode root, List<String> known) {
     for (Map.Entry<String, JsonNode> field : root.properties()) {
       if (!known.contains(field.getKey())) {
         throw Problem.usage(
@@ -75,6 +79,13 @@ final class Body {
 
   boolean has(String name) {
     return fields.hasNonNull(name);
+  }
+
+  /** A nested object, which may have no fields but these; an empty one when it is absent. */
+  Body object(String name, String... known) {
+    return of(
+        has(name) ? typed(name, JsonNode::isObject, "an object") : Json.MAPPER.createObjectNode(),
+        List.of(known));
   }
 
   boolean flag(String name) {

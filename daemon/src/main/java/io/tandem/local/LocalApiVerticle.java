@@ -65,6 +65,7 @@ public final class LocalApiVerticle extends VerticleBase {
     new SyncRoutes(services.syncs()).addTo(api);
     metrics.addTo(api);
     new VerifyRoutes(services.syncs()).addTo(api);
+    new SettingsRoutes(services.settings()).addTo(api);
     new StatusRoutes(services).addTo(api);
     new HistoryRoutes(services.machine(), services.store()).addTo(api);
     new ConflictRoutes(services.machine(), services.store()).addTo(api);

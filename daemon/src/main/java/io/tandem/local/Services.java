@@ -1,5 +1,6 @@
 package io.tandem.local;
 
+import io.tandem.config.Settings;
 import io.tandem.model.Machine;
 import io.tandem.peer.Pairing;
 import io.tandem.store.Store;
@@ -16,6 +17,7 @@ public record Services(
     Machine machine,
     Syncs syncs,
     Store store,
+    Settings settings,
     Pairing pairing,
     Supplier<String> listening,
     String database) {}

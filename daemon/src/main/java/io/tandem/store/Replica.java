@@ -1,5 +1,7 @@
 package io.tandem.store;
 
+import java.time.Duration;
+
 /** The application's rows with their versions: reading changes out and taking changes in. */
 public interface Replica {
   /** Deleting more rows than this, if they are over half of their table, needs the owner's word. */
@@ -19,6 +21,9 @@ public interface Replica {
 
   /** Turns the change log into row versions. Does nothing while a sync is busy with them. */
   void foldIfIdle();
+
+  /** How much longer the application must not write, to have been idle for this long. */
+  Duration untilQuiet(Duration period);
 
   /** Reclaims space and refreshes statistics after much has changed. */
   void tidy();

@@ -16,6 +16,7 @@ import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -46,6 +47,7 @@ public final class Engine implements Syncs, AutoCloseable {
   private final Standings standings;
   private final List<Listener> listeners = new CopyOnWriteArrayList<>();
   private final AtomicBoolean foldWanted = new AtomicBoolean();
+  private volatile Function<Peer, Optional<Instant>> nextSync = peer -> Optional.empty();
 
   public Engine(
       Machine machine,
@@ -72,6 +74,14 @@ public final class Engine implements Syncs, AutoCloseable {
 
   public Responder responder() {
     return host;
+  }
+
+  Local local() {
+    return local;
+  }
+
+  void takeNextSyncFrom(Function<Peer, Optional<Instant>> schedule) {
+    nextSync = schedule;
   }
 
   public void onEnded(Listener listener) {
@@ -130,7 +140,7 @@ public final class Engine implements Syncs, AutoCloseable {
 
   @Override
   public Standing standing(Peer peer) {
-    return standings.of(peer, null);
+    return standings.of(peer, nextSync.apply(peer).orElse(null));
   }
 
   @Override

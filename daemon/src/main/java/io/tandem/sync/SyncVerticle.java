@@ -1,27 +1,99 @@
 package io.tandem.sync;
 
+import io.tandem.config.Settings;
+import io.tandem.config.Unattended;
+import io.tandem.model.Peer;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
+import io.vertx.core.Vertx;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 
-/** Runs the sync engine for as long as the daemon does. */
+/** Runs the sync engine and its schedule for as long as the daemon does. */
 public final class SyncVerticle extends VerticleBase {
-  private final Engine engine;
+  private static final Duration NOTIFY_TIME_LIMIT = Duration.ofSeconds(30);
 
-  public SyncVerticle(Engine engine) {
+  private final Engine engine;
+  private final Local local;
+  private final Settings settings;
+  private final Unattended unattended;
+  private final Scheduler scheduler;
+
+  public SyncVerticle(
+      Vertx vertx, Engine engine, Settings settings, Unattended unattended, Cluster cluster) {
     this.engine = engine;
+    this.local = engine.local();
+    this.settings = settings;
+    this.unattended = unattended;
+    this.scheduler =
+        new Scheduler(
+            local.machine,
+            settings::autoSync,
+            cluster,
+            new ScheduledWork(engine, local, settings::autoSync),
+            local.clock,
+            new VertxTimer(vertx),
+            inBackground("keep the schedule"));
   }
 
   @Override
   public Future<?> start() {
     return Future.fromCompletionStage(
-        CompletableFuture.runAsync(engine::start, work -> new Thread(work, "tandem-start").start()),
+        CompletableFuture.runAsync(this::begin, work -> new Thread(work, "tandem-start").start()),
         context);
+  }
+
+  /** Lets syncs start by themselves. Blocks; call it once the whole daemon is up. */
+  public void startSchedule() {
+    scheduler.start();
+  }
+
+  /**
+   * Asks for a sync without the quiet period, after any that is running. Requests that come
+   * together make one sync. It does not block, and does nothing while auto-sync is off or the peer
+   * is failing, which leaves that peer to the retry ladder.
+   */
+  public void syncSoon(Peer peer) {
+    scheduler.syncSoon(peer.id());
   }
 
   @Override
   public Future<?> stop() {
+    scheduler.stop();
     engine.close();
     return Future.succeededFuture();
+  }
+
+  private void begin() {
+    engine.start();
+    engine.takeNextSyncFrom(scheduler::nextSyncAt);
+    engine.onEnded((peer, result, failure) -> scheduler.ended(peer, failure));
+    local.machine.onChange(scheduler::reviewSoon);
+    settings.onChange(scheduler::settingsChanged);
+
+    Pruning pruning = new Pruning(local, unattended.logRetention());
+    Executor pruner = inBackground("prune the sync log");
+    pruner.execute(pruning::runIfDue);
+    engine.onEnded((peer, result, failure) -> pruner.execute(pruning::runIfDue));
+
+    if (!unattended.notifyCommand().isEmpty()) {
+      engine.onEnded(notifier());
+    }
+  }
+
+  private Notifier notifier() {
+    NotifyCommand command =
+        new NotifyCommand(unattended.notifyCommand(), NOTIFY_TIME_LIMIT, inBackground("notify"));
+    return new Notifier(
+        local.machine.name(),
+        settings::notifyOnConflict,
+        unattended.notifyAfter(),
+        local.clock,
+        command::send);
+  }
+
+  private Executor inBackground(String what) {
+    return work -> local.threads.inBackground(what, work);
   }
 }

@@ -67,7 +67,8 @@ class ConfigFileTest {
     assertThat(config.tls()).isFalse();
     assertThat(config.localPort()).isEqualTo(9001);
     assertThat(config.autoSync())
-        .isEqualTo(new AutoSync(false, Duration.ofMinutes(90), false, Duration.ZERO));
+        .isEqualTo(
+            new AutoSync(false, Duration.ofMinutes(90), false, Duration.ZERO, Duration.ofDays(1)));
     assertThat(config.gracePeriod()).isEqualTo(Duration.ofMillis(500));
     assertThat(config.tables().named()).isEqualTo(Map.of("tag", tag, "project", project));
     assertThat(config.tables().settingsOf("job_queue")).isEmpty();

@@ -2,8 +2,10 @@ package io.tandem.local;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tandem.config.ConfigFile;
 import io.tandem.home.Home;
 import io.tandem.home.HomeMachine;
+import io.tandem.home.SettingsFile;
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import io.tandem.peer.Pairing;
@@ -47,7 +49,14 @@ public final class FakeDaemon implements AfterEachCallback {
         new Pairing(
             real, new PeerClient(vertx, real), syncs, () -> Optional.of(ownUrl), Clock.systemUTC());
     Services services =
-        new Services(machine(), syncs, store(), pairing, ownUrl::toString, "app on 127.0.0.1");
+        new Services(
+            machine(),
+            syncs,
+            store(),
+            SettingsFile.open(home, ConfigFile.parse("")),
+            pairing,
+            ownUrl::toString,
+            "app on 127.0.0.1");
     LocalApiVerticle api = new LocalApiVerticle(port, home.localToken(), services);
     vertx.deployVerticle(api).await();
     return api.actualPort();

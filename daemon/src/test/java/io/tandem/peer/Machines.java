@@ -7,6 +7,7 @@ import io.tandem.config.AutoSync;
 import io.tandem.config.Config;
 import io.tandem.config.HostPort;
 import io.tandem.config.RowOptions;
+import io.tandem.config.Unattended;
 import io.tandem.home.Home;
 import io.tandem.home.HomeMachine;
 import io.tandem.model.Peer;
@@ -128,6 +129,7 @@ final class Machines implements AfterEachCallback {
         tls,
         0,
         AutoSync.DEFAULT,
+        Unattended.DEFAULT,
         Duration.ofSeconds(5),
         TableChoice.ALL,
         RowOptions.DEFAULT,

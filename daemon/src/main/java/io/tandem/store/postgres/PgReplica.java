@@ -18,9 +18,12 @@ import io.tandem.store.Replica;
 import io.tandem.store.RowSink;
 import io.tandem.store.Selection;
 import io.tandem.store.StoreSettings;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -57,6 +60,13 @@ final class PgReplica implements Replica {
   @Override
   public void foldIfIdle() {
     database.runIfIdle(this::fold);
+  }
+
+  @Override
+  public Duration untilQuiet(Duration period) {
+    long micros = TimeUnit.MICROSECONDS.convert(period);
+    String query = Sql.file("queries/until-quiet.sql");
+    return Duration.of(database.with(session -> session.number(query, micros)), ChronoUnit.MICROS);
   }
 
   @Override

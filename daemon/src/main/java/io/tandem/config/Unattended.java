@@ -1,0 +1,58 @@
+package io.tandem.config;
+
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How the daemon behaves while nobody watches it.
+ *
+ * @param notifyCommand a program and its arguments; empty for none
+ * @param notifyAfter how long syncs with a peer must have failed before the program is told
+ * @param logRetention how long sync log entries are kept; zero for ever
+ * @param written the text in the file of each {@link Setting} that is there, by key
+ */
+public record Unattended(
+    List<String> notifyCommand,
+    boolean notifyOnConflict,
+    Duration notifyAfter,
+    Duration logRetention,
+    @Nullable ClusterSettings cluster,
+    Map<String, String> written) {
+
+  public static final Unattended DEFAULT =
+      new Unattended(List.of(), true, Duration.ofHours(1), Duration.ofDays(30), null, Map.of());
+
+  static Unattended read(Section root) {
+    return new Unattended(
+        root.get("notify", Unattended::command).orElse(DEFAULT.notifyCommand),
+        root.get("notify_on_conflict", Value::flag).orElse(DEFAULT.notifyOnConflict),
+        root.get("notify_after", Formats::duration).orElse(DEFAULT.notifyAfter),
+        root.get("log_retention", Formats::duration).orElse(DEFAULT.logRetention),
+        root.get("cluster", ClusterSettings::read).orElse(null),
+        written(root));
+  }
+
+  private static List<String> command(Value value) {
+    List<Value> words = value.items("a program and its arguments, such as [mail, -s, Tandem, me]");
+    words.stream().findFirst().ifPresent(Value::text);
+    return words.stream().map(Value::literal).toList();
+  }
+
+  private static Map<String, String> written(Section root) {
+    Map<String, String> written = new HashMap<>();
+    root.get("notify_on_conflict", Value::text)
+        .ifPresent(text -> written.put(Setting.NOTIFY_ON_CONFLICT.key(), text));
+    for (Value value :
+        root.get("auto_sync", section -> section.entries(UnaryOperator.identity()).values())
+            .orElse(List.of())) {
+      if (!value.isEmpty()) {
+        written.put(value.path(), value.text());
+      }
+    }
+    return Map.copyOf(written);
+  }
+}

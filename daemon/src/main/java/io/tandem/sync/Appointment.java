@@ -1,0 +1,97 @@
+package io.tandem.sync;
+
+import io.tandem.model.Problem;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The next sync with one peer. Its time is derived, so that a new interval applies at once.
+ *
+ * @param since when the reason arose
+ * @param failures how many syncs in a row have failed
+ * @param postponedTo when the application's quiet period ends, if that has held it up
+ * @param runner the daemon that is keeping the appointment right now
+ */
+record Appointment(
+    Reason reason,
+    Instant since,
+    int failures,
+    @Nullable Instant postponedTo,
+    @Nullable String runner) {
+
+  enum Reason {
+    /** Due at once, whatever the application is doing. */
+    URGENT,
+    /** Due as soon as the application is quiet. */
+    CATCH_UP,
+    INTERVAL,
+    RETRY,
+    /** Never due: the same request would get the same refusal. */
+    HALTED
+  }
+
+  private static final List<Duration> LADDER =
+      List.of(
+          Duration.ofMinutes(1),
+          Duration.ofMinutes(2),
+          Duration.ofMinutes(5),
+          Duration.ofMinutes(15));
+
+  static Appointment of(Reason reason, Instant since) {
+    return new Appointment(reason, since, 0, null, null);
+  }
+
+  static boolean halts(Problem.@Nullable Kind failure) {
+    return failure == Problem.Kind.REFUSED
+        || failure == Problem.Kind.INVALID
+        || failure == Problem.Kind.INCOMPATIBLE;
+  }
+
+  /** A blocked sync waits for the owner, so trying sooner than usual is no use. */
+  Appointment afterFailure(Problem.Kind failure, Instant now) {
+    if (failure == Problem.Kind.DECISION) {
+      return of(Reason.INTERVAL, now);
+    }
+    return new Appointment(
+        halts(failure) ? Reason.HALTED : Reason.RETRY, now, failures + 1, null, null);
+  }
+
+  Appointment postponedTo(Instant time) {
+    return new Appointment(reason, since, failures, time, null);
+  }
+
+  Appointment keptBy(@Nullable String daemon) {
+    return new Appointment(reason, since, failures, postponedTo, daemon);
+  }
+
+  Optional<Instant> dueAt(Duration interval) {
+    if (reason == Reason.HALTED) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        postponedTo == null ? firstDue(interval) : earlier(postponedTo, deadline(interval)));
+  }
+
+  /** From when on it no longer waits for the application. */
+  Instant deadline(Duration interval) {
+    return reason == Reason.URGENT ? since : firstDue(interval).plus(interval);
+  }
+
+  private Instant firstDue(Duration interval) {
+    return switch (reason) {
+      case URGENT, CATCH_UP, HALTED -> since;
+      case INTERVAL -> since.plus(interval);
+      case RETRY ->
+          earlier(
+              since.plus(LADDER.get(Math.max(1, Math.min(failures, LADDER.size())) - 1)),
+              since.plus(interval));
+    };
+  }
+
+  static Instant earlier(Instant one, Instant other) {
+    return one.isBefore(other) ? one : other;
+  }
+}

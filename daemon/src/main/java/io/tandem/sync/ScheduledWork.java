@@ -1,0 +1,55 @@
+package io.tandem.sync;
+
+import io.tandem.config.AutoSync;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.SyncResult;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.function.Supplier;
+
+/** A sync that nobody asked for, and now and then a comparison of content after it. */
+record ScheduledWork(Engine engine, Local local, Supplier<AutoSync> settings)
+    implements Scheduler.Work {
+  private static final Logger LOG = System.getLogger(ScheduledWork.class.getName());
+
+  @Override
+  public Duration untilQuiet(Duration quietPeriod) {
+    try {
+      return local.store.replica().untilQuiet(quietPeriod);
+    } catch (Problem databaseAway) {
+      // The sync meets the same problem, and reports it.
+      return Duration.ZERO;
+    }
+  }
+
+  @Override
+  public void sync(Peer peer) {
+    SyncResult result = engine.sync(peer, new Syncs.Request(peer.name(), false, false, false));
+    if (result.status() == SyncResult.Status.COMPLETED && isDueForVerifying(peer)) {
+      engine.verify(peer.name(), null).forEach(ScheduledWork::log);
+    }
+  }
+
+  private boolean isDueForVerifying(Peer peer) {
+    Duration interval = settings.get().verifyInterval();
+    if (interval.isZero() || peer.speaksOnlyBase()) {
+      return false;
+    }
+    Instant last = engine.standing(peer).verifiedAt();
+    return last == null || !last.plus(interval).isAfter(local.clock.instant());
+  }
+
+  private static void log(Syncs.Verified verified) {
+    if (verified.error() != null) {
+      LOG.log(Level.WARNING, "Could not verify {0}: {1}", verified.peer(), verified.error());
+    } else if (verified.differences().stream().anyMatch(Syncs.Difference::drifted)) {
+      LOG.log(
+          Level.WARNING,
+          "Rows differ from those on {0}, and no sync will mend them. See \"tandem status\".",
+          verified.peer());
+    }
+  }
+}

@@ -1,0 +1,31 @@
+package io.tandem.sync;
+
+import io.vertx.core.Future;
+import io.vertx.core.shareddata.AsyncMap;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** One of the cluster's maps. A member that has gone silent costs a short wait, never a sync. */
+record SharedMap(Cluster cluster, String name) {
+  private static final Logger LOG = System.getLogger(SharedMap.class.getName());
+  private static final long PATIENCE_SECONDS = 3;
+
+  /** Gives {@code alone} when there is no cluster, or it does not answer. */
+  <T extends @Nullable Object> Future<T> ask(
+      Function<AsyncMap<String, String>, Future<T>> question, T alone) {
+    return cluster
+        .map(name)
+        .map(map -> map.compose(question).timeout(PATIENCE_SECONDS, TimeUnit.SECONDS))
+        .orElseGet(() -> Future.succeededFuture(alone))
+        .onFailure(e -> LOG.log(Level.WARNING, "Going on without the cluster: {0}", e.toString()))
+        .otherwise(alone);
+  }
+
+  <T extends @Nullable Object> T await(
+      Function<AsyncMap<String, String>, Future<T>> question, T alone) {
+    return Threads.waitFor(ask(question, alone));
+  }
+}
