@@ -44,6 +44,10 @@
       <artifactId>vertx-auth-jwt</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-hazelcast</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>
@@ -211,6 +215,14 @@
                     <include>org/bouncycastle/jcajce/util/**</include>
                     <include>org/bouncycastle/util/**</include>
                   </includes>
+                </filter>
+                <filter>
+                  <!-- With this entry every Vert.x would load Hazelcast, cluster or not. -->
+                  <artifact>io.vertx:vertx-hazelcast</artifact>
+                  <excludes>
+                    <exclude>META-INF/services/io.vertx.core.spi.VertxServiceProvider</exclude>
+                    <exclude>default-cluster.xml</exclude>
+                  </excludes>
                 </filter>
               </filters>
               <transformers>

@@ -21,6 +21,7 @@ class ArchitectureTest {
           "sync",
           "home",
           "peer",
+          "cluster",
           "local",
           "daemon",
           "cli");
@@ -78,6 +79,17 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat()
         .resideInAPackage(inTandem("store.postgres"))
+        .check(CLASSES);
+  }
+
+  @Test
+  void onlyTheClusterPackageKnowsHazelcast() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage(inTandem("cluster"))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("com.hazelcast..", "io.vertx.spi.cluster..")
         .check(CLASSES);
   }
 

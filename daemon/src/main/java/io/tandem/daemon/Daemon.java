@@ -1,5 +1,7 @@
 package io.tandem.daemon;
 
+import io.tandem.cluster.HazelcastCluster;
+import io.tandem.config.ClusterSettings;
 import io.tandem.config.Config;
 import io.tandem.config.ConfigFile;
 import io.tandem.config.Settings;
@@ -39,6 +41,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletionException;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One running Tandem: its database, its sync engine and its two ports. */
 public final class Daemon implements AutoCloseable {
@@ -67,6 +70,7 @@ public final class Daemon implements AutoCloseable {
     store = PostgresStore.open(database.url(), database::revive, settings, machine);
     opened.push(store);
 
+    Cluster cluster = joinCluster(config.unattended().cluster());
     Vertx vertx = Vertx.vertx(vertxOptions());
     opened.push(() -> waitFor(vertx.close()));
     PeerClient client = new PeerClient(vertx, machine);
@@ -76,7 +80,7 @@ public final class Daemon implements AutoCloseable {
             store,
             settings,
             client::lineTo,
-            new SyncLock(vertx, machine.id(), "daemon", LEASE),
+            new SyncLock(vertx, machine.id(), cluster, LEASE),
             emptied(home.spool()),
             clock);
     PeerServerVerticle peerServer =
@@ -96,8 +100,7 @@ public final class Daemon implements AutoCloseable {
         new LocalApiVerticle(config.localPort(), home.localToken(), services);
     engine.onEnded(localApi.metrics());
 
-    SyncVerticle sync =
-        new SyncVerticle(vertx, engine, adjustable, config.unattended(), Cluster.NONE);
+    SyncVerticle sync = new SyncVerticle(vertx, engine, adjustable, config.unattended(), cluster);
     waitFor(vertx.deployVerticle(sync));
     waitFor(vertx.deployVerticle(peerServer));
     waitFor(vertx.deployVerticle(localApi));
@@ -136,6 +139,15 @@ public final class Daemon implements AutoCloseable {
   @Override
   public void close() {
     closeAll(opened);
+  }
+
+  private Cluster joinCluster(@Nullable ClusterSettings settings) {
+    if (settings == null) {
+      return Cluster.NONE;
+    }
+    HazelcastCluster cluster = HazelcastCluster.join(vertxOptions(), settings);
+    opened.push(cluster);
+    return cluster;
   }
 
   static VertxOptions vertxOptions() {

@@ -23,10 +23,9 @@ final class Agenda {
   }
 
   Optional<Appointment> get(UUID peer) {
-    String stored = shared.await(map -> map.get(key(peer)), null);
-    if (stored != null) {
-      copies.put(peer, Json.read(stored, Appointment.class));
-    }
+    shared
+        .get(key(peer))
+        .ifPresent(stored -> copies.put(peer, Json.read(stored, Appointment.class)));
     return Optional.ofNullable(copies.get(peer));
   }
 

@@ -65,7 +65,7 @@ public final class Engine implements Syncs, AutoCloseable {
 
   /** Starts capture and clears up after a crash. */
   public void start() {
-    local.store.syncLog().failUnfinished(local.clock.instant());
+    failUnfinished();
     peersChanged();
     local.machine.onChange(() -> Threads.quietly("note the change of peers", this::peersChanged));
     local.store.onLogGrown(this::foldSoon);
@@ -265,6 +265,17 @@ public final class Engine implements Syncs, AutoCloseable {
       Problem.Kind failure = report.problem().map(Problem::kind).orElse(null);
       listeners.forEach(listener -> listener.ended(report.peer(), result, failure));
       local.threads.inBackground("tidy up", local.store.replica()::tidy);
+      if (local.lock.isShared()) {
+        local.threads.inBackground("clear up after another daemon", this::failUnfinished);
+      }
+    }
+  }
+
+  /** An open entry may be the running sync of another daemon on this database. */
+  private void failUnfinished() {
+    Instant before = local.clock.instant();
+    if (local.lock.isFree()) {
+      local.store.syncLog().failUnfinished(before);
     }
   }
 

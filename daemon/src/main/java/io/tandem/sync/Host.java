@@ -115,8 +115,9 @@ final class Host implements Responder {
     clockSkews.put(caller.id(), Duration.between(local.clock.instant(), greeting.time()));
     local.offers.hear(caller, greeting);
     Offers.Ours ours = local.offers.ours(local.store.schema(), caller);
-    return local.offers.greeting(
-        ours, !ours.digest().equals(greeting.knownDigest()), local.calling.contains(caller.id()));
+    // Told that we are not syncing, the peer ends our session there as a leftover of a crash.
+    boolean syncing = local.calling.contains(caller.id()) || local.lock.isHeldElsewhere();
+    return local.offers.greeting(ours, !ours.digest().equals(greeting.knownDigest()), syncing);
   }
 
   private InputStream step(Peer caller, String step, InputStream body) throws IOException {

@@ -3,6 +3,7 @@ package io.tandem.sync;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.tandem.config.Durations;
 import io.tandem.json.Json;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -70,7 +71,7 @@ final class NotifyCommand {
     try {
       if (!process.waitFor(timeLimit.toMillis(), MILLISECONDS)) {
         kill(process);
-        warn("ran for over " + timeLimit.toSeconds() + " s and was stopped");
+        warn("ran for over " + Durations.format(timeLimit) + " and was stopped");
       } else if (process.exitValue() != 0) {
         warn("ended with status " + process.exitValue());
       }

@@ -71,8 +71,11 @@ final class Scheduler {
     Reason reason = settings.get().onStartup() ? Reason.CATCH_UP : Reason.INTERVAL;
     for (Peer peer : callable()) {
       known.put(peer.id(), peer);
-      // Where another daemon has kept this machine's schedule going, there is nothing to catch up.
-      if (agenda.get(peer.id()).filter(next -> next.reason() != Reason.HALTED).isEmpty()) {
+      // The cluster may have kept this machine's schedule from before.
+      Appointment kept = agenda.get(peer.id()).orElse(null);
+      if (kept == null
+          || kept.reason() == Reason.HALTED
+          || (reason == Reason.CATCH_UP && !isKeptElsewhere(kept))) {
         agenda.put(peer.id(), Appointment.of(reason, clock.instant()));
       }
     }
@@ -177,7 +180,7 @@ final class Scheduler {
     }
     Instant now = clock.instant();
     Appointment seen = appointmentOf(peer);
-    if (seen.runner() != null && cluster.hasOther(seen.runner())) {
+    if (isKeptElsewhere(seen)) {
       return Optional.of(now.plus(WATCH_OTHER_DAEMON));
     }
     boolean hurry = wanted.remove(peer.id()) && seen.failures() == 0;
@@ -229,6 +232,10 @@ final class Scheduler {
               : mine.afterFailure(Problem.Kind.FAILED, clock.instant()));
     }
     review();
+  }
+
+  private boolean isKeptElsewhere(Appointment appointment) {
+    return appointment.runner() != null && cluster.hasOther(appointment.runner());
   }
 
   private Appointment appointmentOf(Peer peer) {

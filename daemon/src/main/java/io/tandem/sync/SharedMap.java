@@ -4,9 +4,9 @@ import io.vertx.core.Future;
 import io.vertx.core.shareddata.AsyncMap;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** One of the cluster's maps. A member that has gone silent costs a short wait, never a sync. */
 record SharedMap(Cluster cluster, String name) {
@@ -14,8 +14,7 @@ record SharedMap(Cluster cluster, String name) {
   private static final long PATIENCE_SECONDS = 3;
 
   /** Gives {@code alone} when there is no cluster, or it does not answer. */
-  <T extends @Nullable Object> Future<T> ask(
-      Function<AsyncMap<String, String>, Future<T>> question, T alone) {
+  <T> Future<T> ask(Function<AsyncMap<String, String>, Future<T>> question, T alone) {
     return cluster
         .map(name)
         .map(map -> map.compose(question).timeout(PATIENCE_SECONDS, TimeUnit.SECONDS))
@@ -24,8 +23,11 @@ record SharedMap(Cluster cluster, String name) {
         .otherwise(alone);
   }
 
-  <T extends @Nullable Object> T await(
-      Function<AsyncMap<String, String>, Future<T>> question, T alone) {
+  Optional<String> get(String key) {
+    return await(map -> map.get(key).map(Optional::ofNullable), Optional.<String>empty());
+  }
+
+  <T> T await(Function<AsyncMap<String, String>, Future<T>> question, T alone) {
     return Threads.waitFor(ask(question, alone));
   }
 }

@@ -11,42 +11,41 @@ import java.util.function.BooleanSupplier;
 /**
  * One sync for each machine at a time. It is a lease, so that a holder who vanishes frees it. It
  * only saves work: correctness rests on idempotent merges and the database's own lock.
+ *
+ * <p>The lease is taken in this daemon and then in the cluster, so that one daemon runs one sync
+ * whatever becomes of the cluster.
  */
 public final class SyncLock {
   private static final String MAP = "tandem.sync-lock";
 
   private final Vertx vertx;
   private final String key;
-  private final String daemon;
+  private final SharedMap shared;
   private final Duration term;
 
-  /**
-   * With a clustered Vert.x, the lease is cluster-wide.
-   *
-   * @param daemon tells this daemon from others of the same machine, and outlasts a restart
-   */
-  public SyncLock(Vertx vertx, UUID machine, String daemon, Duration term) {
-    this.daemon = daemon;
+  public SyncLock(Vertx vertx, UUID machine, Cluster cluster, Duration term) {
     this.vertx = vertx;
     this.key = machine.toString();
+    this.shared = new SharedMap(cluster, MAP);
     this.term = term;
   }
 
   /** A held lease. It is renewed for as long as it is wanted. */
   final class Lease implements AutoCloseable {
     private final String token;
+    private final ClusterLease inCluster;
     private final long timer;
 
-    private Lease(String token, BooleanSupplier stillWanted, Runnable onLapse) {
+    private Lease(
+        String token, ClusterLease inCluster, BooleanSupplier stillWanted, Runnable onLapse) {
       this.token = token;
+      this.inCluster = inCluster;
       this.timer =
           vertx.setPeriodic(
               renewalPeriod().toMillis(),
               id -> {
                 if (stillWanted.getAsBoolean()) {
-                  var unused =
-                      map()
-                          .compose(map -> map.replaceIfPresent(key, token, token, term.toMillis()));
+                  renew();
                 } else {
                   vertx.cancelTimer(id);
                   onLapse.run();
@@ -54,16 +53,20 @@ public final class SyncLock {
               });
     }
 
+    private void renew() {
+      var unused = map().compose(map -> map.replaceIfPresent(key, token, token, term.toMillis()));
+      inCluster.renew();
+    }
+
     @Override
     public void close() {
       vertx.cancelTimer(timer);
-      var unused =
-          Threads.waitFor(map().compose(map -> map.removeIfPresent(key, token)).otherwise(false));
+      var unused = Threads.waitFor(inCluster.release().compose(done -> releaseHere(token)));
     }
   }
 
   String daemon() {
-    return daemon;
+    return shared.cluster().self();
   }
 
   Duration term() {
@@ -75,30 +78,57 @@ public final class SyncLock {
   }
 
   /**
-   * Takes the lease if it is free, or still in the same owner's name from before a crash.
+   * Takes the lease if it is free, still in the same owner's name from before a crash, or held by a
+   * daemon that has left the cluster.
    *
    * @param owner who it is for; never two at once
    * @param onLapse runs on an event loop once it is no longer wanted
    */
   Optional<Lease> tryAcquire(String owner, BooleanSupplier stillWanted, Runnable onLapse) {
     String token = owner + " " + UUID.randomUUID();
+    if (!Threads.waitFor(map().compose(map -> takeHere(map, owner, token)))) {
+      return Optional.empty();
+    }
+    ClusterLease inCluster = new ClusterLease(shared, key, owner, term);
+    if (!inCluster.take()) {
+      var unused = Threads.waitFor(releaseHere(token));
+      return Optional.empty();
+    }
+    return Optional.of(new Lease(token, inCluster, stillWanted, onLapse));
+  }
+
+  /** Whether another daemon of this machine is in a sync. */
+  boolean isHeldElsewhere() {
+    return shared
+        .get(key)
+        .filter(holder -> ClusterLease.isLive(shared.cluster(), holder))
+        .isPresent();
+  }
+
+  /** Whether no daemon of this machine is in a sync. */
+  boolean isFree() {
+    return Threads.waitFor(map().compose(map -> map.get(key))) == null && !isHeldElsewhere();
+  }
+
+  boolean isShared() {
+    return shared.cluster() != Cluster.NONE;
+  }
+
+  private Future<Boolean> takeHere(AsyncMap<String, String> map, String owner, String token) {
     long millis = term.toMillis();
-    Future<Boolean> taken =
-        map()
-            .compose(
-                map ->
-                    map.putIfAbsent(key, token, millis)
-                        .compose(
-                            holder ->
-                                holder != null && holder.startsWith(owner + " ")
-                                    ? map.replaceIfPresent(key, holder, token, millis)
-                                    : Future.succeededFuture(holder == null)));
-    return Threads.waitFor(taken)
-        ? Optional.of(new Lease(token, stillWanted, onLapse))
-        : Optional.empty();
+    return map.putIfAbsent(key, token, millis)
+        .compose(
+            holder ->
+                holder != null && holder.startsWith(owner + " ")
+                    ? map.replaceIfPresent(key, holder, token, millis)
+                    : Future.succeededFuture(holder == null));
+  }
+
+  private Future<Boolean> releaseHere(String token) {
+    return map().compose(map -> map.removeIfPresent(key, token)).otherwise(false);
   }
 
   private Future<AsyncMap<String, String>> map() {
-    return vertx.sharedData().getAsyncMap(MAP);
+    return vertx.sharedData().getLocalAsyncMap(MAP);
   }
 }

@@ -65,6 +65,33 @@ public final class Site {
   }
 
   public Site start() {
+    writeConfig();
+    daemon = Daemon.start(home, Map.of(), clock);
+    return this;
+  }
+
+  /** Runs the daemon in a process of its own, which the caller kills. */
+  public Process spawn() throws IOException {
+    writeConfig();
+    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    ProcessBuilder builder =
+        new ProcessBuilder(
+            java,
+            "-Xmx128m",
+            "-XX:TieredStopAtLevel=1",
+            "io.tandem.cli.Main",
+            "run",
+            "--home",
+            home.folder().toString());
+    builder.environment().put("CLASSPATH", System.getProperty("java.class.path"));
+    builder.environment().remove("TANDEM_DATABASE_URL");
+    return builder
+        .redirectErrorStream(true)
+        .redirectOutput(home.folder().resolve("output").toFile())
+        .start();
+  }
+
+  private void writeConfig() {
     String yaml =
         "name: %s\ndatabase: %s\nlisten: 127.0.0.1:%d\nlocal_port: %d\n%s%s\n"
             .formatted(
@@ -75,8 +102,6 @@ public final class Site {
                 settings.contains("auto_sync") ? "" : "auto_sync: {enabled: false}\n",
                 settings);
     home.writePrivate("tandem.yaml", yaml.getBytes(UTF_8));
-    daemon = Daemon.start(home, Map.of(), clock);
-    return this;
   }
 
   public Site stop() {
