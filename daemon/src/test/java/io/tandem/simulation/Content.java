@@ -1,0 +1,29 @@
+package io.tandem.simulation;
+
+import java.util.List;
+
+/**
+ * What a row holds.
+ *
+ * @param value new at each write, so that a version can be traced; constant in the join table
+ * @param email the unique column, or null
+ */
+record Content(String value, String email, boolean softDeleted, List<RowName> parents) {
+  static final Content ABSENT = new Content("absent", null, false, List.of());
+
+  boolean isAbsent() {
+    return equals(ABSENT);
+  }
+
+  boolean isLive() {
+    return !isAbsent() && !softDeleted;
+  }
+
+  @Override
+  public String toString() {
+    return value
+        + (email == null ? "" : " " + email)
+        + (softDeleted ? " soft-deleted" : "")
+        + (parents.isEmpty() ? "" : " under " + parents);
+  }
+}

@@ -1,0 +1,63 @@
+package io.tandem.simulation;
+
+import io.tandem.protocol.Steps;
+import io.tandem.simulation.Faults.Kind;
+import io.tandem.sync.Line;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
+import java.util.List;
+
+/**
+ * Carries one machine's calls to another's responder. Each body is read to its end first, so that
+ * packing has finished and only one thread is ever at work.
+ */
+record FaultyLine(Node from, Node to, Faults faults, Dice dice) implements Line {
+  @Override
+  public InputStream call(String step, InputStream body) throws IOException {
+    byte[] request = body.readAllBytes();
+    if (faults.strikes(Kind.CRASH_BETWEEN_MESSAGES, step)) {
+      dice.pick(List.of(from, to)).crash();
+    }
+    breakIf(faults.strikes(Kind.LOST_REQUEST, step));
+    if (faults.strikes(Kind.REPEATED_REQUEST, step)) {
+      deliver(step, new ByteArrayInputStream(request));
+    }
+    // Only a parcel is taken in before it is whole; to cut another message is to lose it.
+    boolean cutsRequest = step.equals(Steps.PUSH) && faults.strikes(Kind.CUT_REQUEST, step);
+    byte[] answer = deliver(step, cutsRequest ? cut(request) : new ByteArrayInputStream(request));
+    breakIf(faults.strikes(Kind.LOST_ANSWER, step));
+    boolean cutsAnswer = step.equals(Steps.PULL) && faults.strikes(Kind.CUT_ANSWER, step);
+    return cutsAnswer ? cut(answer) : new ByteArrayInputStream(answer);
+  }
+
+  private byte[] deliver(String step, InputStream request) throws IOException {
+    breakIf(false);
+    if (step.equals(Steps.OPEN)) {
+      to.visitedBy(from);
+    }
+    try (InputStream answer =
+        to.engine().responder().answer(from.machine.asPeer(), step, request)) {
+      return answer.readAllBytes();
+    }
+  }
+
+  private void breakIf(boolean isLost) throws IOException {
+    if (isLost || from.isDown() || to.isDown()) {
+      throw new IOException("The simulated line broke.");
+    }
+  }
+
+  private InputStream cut(byte[] message) {
+    InputStream broken =
+        new InputStream() {
+          @Override
+          public int read() throws IOException {
+            throw new IOException("The simulated line was cut.");
+          }
+        };
+    int kept = message.length * dice.below(100) / 100;
+    return new SequenceInputStream(new ByteArrayInputStream(message, 0, kept), broken);
+  }
+}

@@ -1,0 +1,54 @@
+package io.tandem.simulation;
+
+import io.tandem.model.TableChoice;
+import io.tandem.store.PathMappings;
+import io.tandem.store.StoreSettings;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+
+/** The machines that one seed after another runs on. They are made when first needed. */
+final class Fleet implements AutoCloseable {
+  private static final int SEEDS_BETWEEN_VACUUMS = 40;
+
+  private final Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1));
+  private final Path folder;
+  private final StoreSettings settings;
+  private final List<Node> nodes = new ArrayList<>();
+  private int seeds;
+
+  Fleet(Path folder, TableChoice tables) {
+    this.folder = folder;
+    this.settings =
+        new StoreSettings(tables, DocumentedRule.GRACE, 1 << 20, PathMappings.NONE, null);
+  }
+
+  List<Node> take(int count) throws IOException {
+    if (++seeds % SEEDS_BETWEEN_VACUUMS == 0) {
+      nodes.forEach(node -> node.database.vacuum());
+    }
+    while (nodes.size() < count) {
+      int place = nodes.size();
+      String name = String.valueOf((char) ('a' + place));
+      // These ids rise with the names as text, which is not their order as signed numbers.
+      UUID id = new UUID((long) (1 + 3 * place) << 60, place);
+      Path spool = Files.createDirectories(folder.resolve(name));
+      nodes.add(new Node(new MemoryMachine(id, name, place), settings, vertx, spool));
+    }
+    return List.copyOf(nodes.subList(0, count));
+  }
+
+  @Override
+  public void close() throws SQLException {
+    for (Node node : nodes) {
+      node.close();
+    }
+    vertx.close().toCompletionStage().toCompletableFuture().join();
+  }
+}

@@ -1,0 +1,240 @@
+package io.tandem.simulation;
+
+import io.tandem.model.Problem;
+import io.tandem.model.SyncResult;
+import io.tandem.sync.Syncs;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.assertj.core.util.Throwables;
+
+/** One seed: pairs some machines, lets things happen to them, heals them, and has them audited. */
+final class Simulation {
+  private record Link(Node one, Node other) {
+    boolean touches(Node node) {
+      return one == node || other == node;
+    }
+  }
+
+  private record Backup(String rows, Knowledge knowledge, long lastSent) {}
+
+  private static final List<Integer> SIZES = List.of(2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4, 5);
+  private static final int STEPS = 32;
+  private static final int MOST_HEALING_SYNCS_PER_LINK = 12;
+  private static final Syncs.Request PLAIN = new Syncs.Request(null, false, false, false);
+  private static final Syncs.Request FULL = new Syncs.Request(null, false, true, false);
+
+  private final World world;
+  private final Dice dice;
+  private final Trace trace;
+  private final List<Link> links = new ArrayList<>();
+  private final Set<Node> cutOff = new HashSet<>();
+  private final Map<Node, List<Backup>> backups = new HashMap<>();
+  private final boolean hasRestores;
+
+  private Simulation(World world) {
+    this.world = world;
+    this.dice = world.dice;
+    this.trace = world.trace;
+    this.hasRestores = dice.chance(50);
+  }
+
+  static Trace run(long seed, Fleet fleet, Map<String, Integer> tally) throws IOException {
+    Dice dice = new Dice(seed);
+    Trace trace = new Trace(seed, tally);
+    List<Node> nodes = dice.shuffled(fleet.take(dice.pick(SIZES)));
+    try {
+      new Simulation(new World(dice, trace, nodes)).run();
+    } catch (RuntimeException e) {
+      trace.violation("%s", Throwables.getStackTrace(e));
+    } finally {
+      nodes.forEach(Node::stop);
+    }
+    return trace;
+  }
+
+  private void run() {
+    pair();
+    shareFirstRows();
+    for (int step = 0; step < STEPS && trace.isClean(); step++) {
+      step(dice.pick(world.nodes));
+    }
+    heal();
+    if (trace.isClean()) {
+      new Audit(world).run();
+    }
+  }
+
+  /** Links the machines in a chain, and in half of the seeds adds links across it. */
+  private void pair() {
+    List<Node> nodes = world.nodes;
+    boolean isMesh = dice.chance(50);
+    for (int i = 0; i < nodes.size(); i++) {
+      for (int j = i + 1; j < nodes.size(); j++) {
+        if (j == i + 1 || (isMesh && dice.chance(200 / nodes.size()))) {
+          links.add(new Link(nodes.get(i), nodes.get(j)));
+        }
+      }
+    }
+    trace.step("links: %s", links.stream().map(link -> link.one + "-" + link.other).toList());
+    for (Node node : nodes) {
+      node.reset(neighbours(node).stream().map(peer -> peer.machine.asPeer()).toList());
+      if (dice.chance(30)) {
+        trace.step("the clock of %s is off by %d ms", node, world.time.skew(node, true));
+      }
+      start(node);
+    }
+  }
+
+  /** Rows that several machines have from the start make for conflicts in a short run. */
+  private void shareFirstRows() {
+    for (int row = 0; row < 6; row++) {
+      world.application.insert(world.nodes.get(0));
+    }
+    for (int i = 1; i < Math.min(3, world.nodes.size()); i++) {
+      sync(new Link(world.nodes.get(i - 1), world.nodes.get(i)), PLAIN);
+    }
+  }
+
+  private void step(Node node) {
+    int roll = dice.below(100);
+    if (roll < 18) {
+      syncIfReachable(new Link(node, dice.pick(neighbours(node))));
+    } else if (roll < 23) {
+      trace.step("%s folds its log", node);
+      world.time.pass(node);
+      node.foldLog();
+    } else if (roll < 25) {
+      boolean leaves = !cutOff.remove(node) && cutOff.add(node);
+      trace.step("%s %s the partition", node, leaves ? "goes behind" : "comes from behind");
+    } else if (roll < 27) {
+      // Tandem tells a write from before a restore from one after it by the clock.
+      trace.step("the clock of %s jumps by %d ms", node, world.time.skew(node, !hasRestores));
+      trace.count("clock jumps");
+    } else if (roll < 35 && backups.containsKey(node)) {
+      restore(node);
+    } else {
+      trace.step("the application writes on %s", node);
+      world.application.write(node);
+      mayBackUp(node);
+    }
+  }
+
+  private void syncIfReachable(Link link) {
+    if (cutOff.contains(link.one) != cutOff.contains(link.other)) {
+      trace.count("syncs stopped by a partition");
+      return;
+    }
+    world.faults.plan();
+    sync(link, dice.chance(5) ? FULL : PLAIN);
+    world.faults.planNone();
+    for (Node node : List.of(link.one, link.other)) {
+      if (node.isDown()) {
+        trace.step("%s restarts", node);
+        node.stop();
+        node.reopenStore();
+        start(node);
+      }
+    }
+  }
+
+  private void mayBackUp(Node node) {
+    if (hasRestores && dice.chance(30)) {
+      List<Backup> own = backups.computeIfAbsent(node, key -> new ArrayList<>());
+      trace.step("%s makes backup %d", node, own.size());
+      own.add(
+          new Backup(
+              node.database.backUp(), world.oracle.of(node).copy(), node.machine.lastSent()));
+    }
+  }
+
+  private void restore(Node node) {
+    List<Backup> own = backups.get(node);
+    int chosen = dice.below(own.size());
+    Backup backup = own.get(chosen);
+    boolean stopsDaemon = dice.chance(50);
+    trace.step(
+        "%s restores backup %d, its daemon %s", node, chosen, stopsDaemon ? "stopped" : "running");
+    trace.count("restores");
+    node.restore(backup.rows);
+    world.oracle.restored(node, backup.knowledge, node.machine.lastSent() > backup.lastSent);
+    if (stopsDaemon) {
+      node.stop();
+      while (dice.chance(50)) {
+        world.application.write(node);
+        mayBackUp(node);
+      }
+      start(node);
+    }
+  }
+
+  /** Syncs each link, and again whenever one of its ends has got something new. */
+  private void heal() {
+    trace.step("healing");
+    Set<Link> due = new LinkedHashSet<>(links);
+    for (int syncs = 0; !due.isEmpty() && trace.isClean(); syncs++) {
+      if (syncs == MOST_HEALING_SYNCS_PER_LINK * links.size()) {
+        trace.violation("the machines never stop sending each other rows");
+      }
+      Link link = due.iterator().next();
+      due.remove(link);
+      world.changed.clear();
+      boolean mayLeaveWork = holdsRows(link);
+      sync(dice.chance(50) ? link : new Link(link.other, link.one), PLAIN);
+      links.stream()
+          .filter(next -> world.changed.stream().anyMatch(next::touches))
+          .forEach(due::add);
+      // Only a held row excuses a sync from leaving both ends equal.
+      if (!mayLeaveWork && !holdsRows(link)) {
+        due.remove(link);
+      }
+    }
+  }
+
+  private boolean holdsRows(Link link) {
+    return !world.oracle.of(link.one).held.isEmpty() || !world.oracle.of(link.other).held.isEmpty();
+  }
+
+  private void sync(Link link, Syncs.Request request) {
+    trace.step("%s syncs with %s%s", link.one, link.other, request.full() ? " in full" : "");
+    trace.count("syncs");
+    world.time.pass(link.one, link.other);
+    link.one.lapseLeaseUnlessHeldBy(link.other);
+    link.other.lapseLeaseUnlessHeldBy(link.one);
+    try {
+      SyncResult result = link.one.engine().sync(link.other.machine.asPeer(), request);
+      if (result.status() != SyncResult.Status.COMPLETED) {
+        failed(result.error());
+      }
+    } catch (Problem problem) {
+      failed(problem.getMessage());
+    }
+  }
+
+  private void failed(String error) {
+    if (world.faults.hasStruck() && !error.contains("unexpected error")) {
+      trace.detail("failed: %s", error);
+    } else {
+      trace.violation("a sync failed without cause: %s", error);
+    }
+  }
+
+  private void start(Node node) {
+    world.time.pass(node);
+    node.start(
+        new StoreTap(node, world)::around,
+        peer -> new FaultyLine(node, world.node(peer), world.faults, dice));
+  }
+
+  private List<Node> neighbours(Node node) {
+    return links.stream()
+        .filter(link -> link.touches(node))
+        .map(link -> link.one == node ? link.other : link.one)
+        .toList();
+  }
+}

@@ -1,0 +1,157 @@
+package io.tandem.simulation;
+
+import io.tandem.model.Conflict;
+import io.tandem.model.Problem;
+import io.tandem.model.RowVersions;
+import io.tandem.model.Table;
+import io.tandem.simulation.Faults.Kind;
+import io.tandem.store.Applied;
+import io.tandem.store.Arrival;
+import io.tandem.store.Delivery;
+import io.tandem.store.Replica;
+import io.tandem.store.RowSink;
+import io.tandem.store.Selection;
+import io.tandem.store.Store;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/**
+ * Sits between one engine and its store. It tells the oracle of each export and apply, and lets the
+ * application write, or the daemon crash, in the middle of them.
+ */
+final class StoreTap {
+  private final Node node;
+  private final World world;
+  private boolean wasRaced;
+
+  StoreTap(Node node, World world) {
+    this.node = node;
+    this.world = world;
+  }
+
+  Store around(Store store) {
+    return Interception.around(
+        Store.class,
+        store,
+        (method, arguments, proceed) ->
+            switch (method) {
+              // The simulation folds at moments of its own choosing.
+              case "onLogGrown" -> null;
+              case "replica" ->
+                  Interception.around(Replica.class, store.replica(), this::onReplica);
+              default -> whileUp(proceed);
+            });
+  }
+
+  private Object onReplica(String method, Object[] arguments, Supplier<Object> proceed) {
+    return switch (method) {
+      case "export" -> whileUp(() -> export(arguments, proceed));
+      case "apply" -> whileUp(() -> apply(arguments, proceed));
+      // It runs on a thread of its own, and the fleet vacuums between seeds.
+      case "tidy" -> null;
+      default -> whileUp(proceed);
+    };
+  }
+
+  private Object export(Object[] arguments, Supplier<Object> proceed) {
+    Selection selection = (Selection) arguments[0];
+    if (!selection.withContent()) {
+      return proceed.get();
+    }
+    world.trace.detail("%s packs", node);
+    world.oracle.packed(node, selection.peer());
+    arguments[1] = Interception.around(RowSink.class, (RowSink) arguments[1], this::onExported);
+    Object changeNumber = proceed.get();
+    mayCrash(Kind.CRASH_AFTER_COMMIT);
+    return changeNumber;
+  }
+
+  private Object onExported(String method, Object[] arguments, Supplier<Object> proceed) {
+    Table table = (Table) arguments[0];
+    if (arguments[1] instanceof RowVersions row) {
+      row.set().versions().forEach(version -> world.identities.learn(table, row.id(), version));
+      if (world.faults.races() && world.application.write(node)) {
+        world.trace.count("writes during an export");
+      }
+    } else if (arguments[1] instanceof Conflict conflict) {
+      world.identities.learn(table, conflict.row(), conflict.winner());
+      world.identities.learn(table, conflict.row(), conflict.loser());
+    }
+    return proceed.get();
+  }
+
+  private Object apply(Object[] arguments, Supplier<Object> proceed) {
+    Delivery delivery = (Delivery) arguments[0];
+    boolean onlyRetries = delivery.checkpoint() == null;
+    BitSet parcel =
+        onlyRetries ? new BitSet() : world.oracle.parcel(world.node(delivery.from()), node);
+    List<RowName> news = world.oracle.news(node, parcel);
+    world.trace.detail("%s applies %s", node, news);
+    wasRaced = false;
+    arguments[0] = with(delivery, disturbed(delivery.arrival(), news));
+
+    Applied applied = (Applied) proceed.get();
+
+    node.readRows();
+    Map<RowName, String> held =
+        applied.held() == 0 ? Map.of() : node.database.held(world.identities);
+    held.forEach((row, reason) -> world.trace.detail("%s holds %s: %s", node, row, reason));
+    world.oracle.applied(node, parcel, held.keySet(), wasRaced);
+    if (!applied.tables().isEmpty()) {
+      world.changed.add(node);
+    }
+    mayCrash(Kind.CRASH_AFTER_COMMIT);
+    return applied;
+  }
+
+  /** An apply reads its arrival table by table, all the way from its fold to its commit. */
+  private Arrival disturbed(Arrival arrival, List<RowName> news) {
+    return Interception.around(
+        Arrival.class,
+        arrival,
+        (method, arguments, proceed) -> {
+          mayCrash(Kind.CRASH_IN_APPLY);
+          if (!news.isEmpty() && world.faults.races()) {
+            world.trace.detail("race before %s of %s", method, ((Table) arguments[0]).name());
+            race(news);
+          }
+          return proceed.get();
+        });
+  }
+
+  private void race(List<RowName> news) {
+    if (world.dice.chance(75)
+        ? world.application.write(node, world.dice.pick(news))
+        : world.application.write(node)) {
+      wasRaced = true;
+      world.trace.count("writes during an apply");
+    }
+  }
+
+  private void mayCrash(Kind kind) {
+    if (world.faults.strikes(kind, node)) {
+      node.crash();
+    }
+    whileUp(() -> null);
+  }
+
+  private Object whileUp(Supplier<Object> work) {
+    if (node.isDown()) {
+      throw Problem.failed(node + " has crashed.");
+    }
+    return work.get();
+  }
+
+  private static Delivery with(Delivery delivery, Arrival arrival) {
+    return new Delivery(
+        delivery.from(),
+        delivery.way(),
+        delivery.tables(),
+        arrival,
+        delivery.checkpoint(),
+        delivery.syncId(),
+        delivery.allowDeletes());
+  }
+}
