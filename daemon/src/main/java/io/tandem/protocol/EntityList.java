@@ -161,7 +161,7 @@ public final class EntityList {
               ? EntityReader.invalid(
                   uuid == null ? "at entities[" + number + "]" : uuid, "uuid", "must be a uuid")
               : EntityReader.invalid(
-                  uuid, "type", "must be one that the handshake lists, not \"" + type + "\""));
+                  id.get(), "type", "must be one that the handshake lists, not \"" + type + "\""));
     }
   }
 

@@ -32,6 +32,8 @@ import java.util.stream.Collectors;
 final class Apply {
   private static final Logger LOG = System.getLogger(Apply.class.getName());
 
+  private static final int MANY_ROWS = 1000;
+
   private final ApplyContext context;
   private final Session session;
   private final Delivery delivery;
@@ -44,6 +46,7 @@ final class Apply {
   private final Tally tally = new Tally();
   private final Map<Integer, String> unwritable = new HashMap<>();
   private final Map<UUID, UUID> parentWinners = new HashMap<>();
+  private final Map<Integer, Boolean> wasEmpty = new HashMap<>();
   private final BaseOutcomes outcomes;
   private boolean hasCorrections;
 
@@ -147,7 +150,9 @@ final class Apply {
 
   private void plan(PgTable table, List<Plan> plans) {
     Planner planner = planner(table);
-    planner.load(plans);
+    if (!isFirstCopy(table, plans.size())) {
+      planner.load(plans);
+    }
     Map<Boolean, List<Plan>> byNews =
         plans.stream().collect(Collectors.partitioningBy(Planner::bringsNews));
     held.release(table, requireNonNull(byNews.get(false)));
@@ -160,6 +165,18 @@ final class Apply {
       planner.load(news);
     }
     planner.decide(news, decided -> write(table, decided));
+  }
+
+  /** A table that had no versions has none to look up. Finding that out pays only for many rows. */
+  private boolean isFirstCopy(PgTable table, int rows) {
+    return wasEmpty.computeIfAbsent(
+        table.id(),
+        id ->
+            rows >= MANY_ROWS
+                && !context.careful()
+                && delivery.way() == Delivery.Way.VERSIONED
+                && !held.has(table)
+                && !session.exists("select from tandem.row_version where table_id = " + id));
   }
 
   private void write(PgTable table, List<Plan> plans) {

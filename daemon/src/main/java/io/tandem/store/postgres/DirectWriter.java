@@ -21,7 +21,10 @@ final class DirectWriter {
     List<Plan> inserts = plans.stream().filter(plan -> plan.write == Write.INSERT).toList();
     List<Plan> updates = plans.stream().filter(plan -> plan.write == Write.UPDATE).toList();
     try {
-      return plans.isEmpty() || context.session().tentatively(() -> write(inserts, updates));
+      return plans.isEmpty()
+          || context
+              .session()
+              .tentatively(context.suppressCapture(table.id()), () -> write(inserts, updates));
     } catch (SqlFailure failure) {
       if (failure.isAboutRows() || (failure.isContention() && context.careful())) {
         return false;
@@ -32,7 +35,7 @@ final class DirectWriter {
 
   private boolean write(List<Plan> inserts, List<Plan> updates) {
     Session session = context.session();
-    session.script(context.suppressCapture(table.id()));
+
     if (!inserts.isEmpty()) {
       Columns<Plan> rows = cells(inserts);
       session.update(statements(rows).insert("true"), rows.parameters());

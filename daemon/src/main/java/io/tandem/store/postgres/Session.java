@@ -7,6 +7,8 @@ import io.vertx.pgclient.PgException;
 import io.vertx.sqlclient.Row;
 import io.vertx.sqlclient.RowSet;
 import io.vertx.sqlclient.Tuple;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicReference;
@@ -20,10 +22,12 @@ import org.jspecify.annotations.Nullable;
 /** One connection, with blocking calls, so that the store's code reads top to bottom. */
 final class Session {
   private final PgConnection connection;
+  private final Deque<Future<?>> unchecked = new ArrayDeque<>();
   private volatile boolean closed;
 
   Session(PgConnection connection) {
     this.connection = connection;
+    WholeMessages.install(connection);
     connection.closeHandler(ignored -> closed = true);
     connection.exceptionHandler(ignored -> close());
     connection.noticeHandler(ignored -> {});
@@ -51,8 +55,15 @@ final class Session {
     return parameters.length == 0 ? script(sql) : waitFor(send(sql, parameters));
   }
 
-  /** Starts a statement, so that the caller can work while the database does. */
-  Future<RowSet<Row>> send(String sql, @Nullable Object... parameters) {
+  /**
+   * Starts a statement of a transaction, so that the caller can work while the database does. If it
+   * fails, so does the next call.
+   */
+  void later(String sql, @Nullable Object... parameters) {
+    unchecked.add(send(sql, parameters));
+  }
+
+  private Future<RowSet<Row>> send(String sql, @Nullable Object... parameters) {
     return connection.preparedQuery(sql).execute(Tuple.wrap(parameters));
   }
 
@@ -127,14 +138,19 @@ final class Session {
 
   /** Runs the work under a savepoint, and keeps it only if it returns true. */
   boolean tentatively(BooleanSupplier work) {
-    script("savepoint step");
+    return tentatively("", work);
+  }
+
+  /** The same, with a setting made in the same round trip as the savepoint. */
+  boolean tentatively(String setting, BooleanSupplier work) {
+    script("savepoint step; " + setting);
     boolean keep = false;
     try {
       keep = work.getAsBoolean();
       return keep;
     } finally {
       if (keep) {
-        script("release step");
+        unchecked.add(connection.query("release step").execute());
       } else {
         quietly("rollback to step; release step");
       }
@@ -160,6 +176,7 @@ final class Session {
 
   /** For cleaning up: if that fails too, closing the connection does the same. */
   void quietly(String sql) {
+    unchecked.clear();
     try {
       script(sql);
     } catch (Problem e) {
@@ -168,6 +185,17 @@ final class Session {
   }
 
   <T> T waitFor(Future<T> future) {
+    try {
+      while (!unchecked.isEmpty()) {
+        var unused = result(unchecked.remove());
+      }
+    } finally {
+      unchecked.clear();
+    }
+    return result(future);
+  }
+
+  private <T> T result(Future<T> future) {
     try {
       return future.toCompletionStage().toCompletableFuture().get();
     } catch (InterruptedException e) {

@@ -62,7 +62,7 @@ final class VersionWriter {
             + context.stamp().changeNumber();
     context
         .session()
-        .update(statement.formatted(COLUMNS, values, c.source("s"), table.id()), c.parameters());
+        .later(statement.formatted(COLUMNS, values, c.source("s"), table.id()), c.parameters());
   }
 
   private static boolean hasSiblings(Plan plan) {
