@@ -53,7 +53,7 @@ create table tandem.row_version (
   siblings text,                  -- JSON: the concurrent versions that lost
   primary key (id, table_id)
 ) with (fillfactor = 90);
-create index row_version_changed on tandem.row_version (change_number, table_id);
+create index row_version_changed on tandem.row_version (change_number);
 create index row_version_local_id on tandem.row_version (local_id, table_id)
   where local_id is not null;
 create index row_version_key on tandem.row_version (hash_array(key), table_id)

@@ -15,9 +15,11 @@ record Frame(Kind kind, String table, int length) {
   static final int ROWS = 5000;
 
   static final int BYTES = 2 << 20;
+  static final int SHORTEST_HEAD = 7;
 
   /** The letters are sent. */
   enum Kind {
+    CONTENTS('N'),
     TOMBSTONES('T'),
     ROWS('R'),
     CONFLICTS('C'),
@@ -35,6 +37,12 @@ record Frame(Kind kind, String table, int length) {
   /** The most that a frame may unpack to: room for two versions of the largest row, in hex. */
   static long largest(long maxRowBytes) {
     return 2L * BYTES + 4 * maxRowBytes;
+  }
+
+  /** The length of a whole head, given its first {@link #SHORTEST_HEAD} bytes. */
+  static int headLength(DataInputStream start) throws IOException {
+    start.readByte();
+    return SHORTEST_HEAD + start.readUnsignedShort();
   }
 
   void write(DataOutputStream out) throws IOException {

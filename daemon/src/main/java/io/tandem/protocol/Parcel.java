@@ -1,6 +1,7 @@
 package io.tandem.protocol;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Conflict;
 import io.tandem.model.Problem;
@@ -13,19 +14,30 @@ import java.io.Closeable;
 import java.io.DataInputStream;
 import java.io.EOFException;
 import java.io.IOException;
-import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A parcel that has arrived whole, read frame by frame from its spool file. */
+/**
+ * A parcel in its spool file, read frame by frame. It can be applied while its end is still on the
+ * way, for as long as the frames come faster than they are stored.
+ */
 public final class Parcel implements Arrival, Closeable {
+  /** What starts a parcel: the tables that it may have rows of, in the order that they come. */
+  record Contents(List<String> tables) {
+    Contents {
+      tables = List.copyOf(tables);
+    }
+  }
+
   /**
    * What ends a parcel.
    *
@@ -34,9 +46,31 @@ public final class Parcel implements Arrival, Closeable {
    */
   public record Seal(@Nullable String checkpoint, String agreement) {}
 
+  /**
+   * What the reader expects.
+   *
+   * @param agreement what the seal must name
+   */
+  public record Terms(String agreement, Set<String> tables, long maxRowBytes) {}
+
+  /** How far the spool file has got. */
+  public interface Growth {
+    Growth COMPLETE = (length, patience) -> true;
+
+    /** Waits until the file is this long or has ended. False if that took too long. */
+    boolean await(long length, Duration patience);
+  }
+
   /** Told how far the reading is, in bytes. */
   public interface Watcher {
     void reading(String table, long done, long total);
+  }
+
+  /**
+   * The transfer fell behind. The apply is to let go of its locks and wait for the whole parcel.
+   */
+  public static final class Starved extends RuntimeException {
+    private static final long serialVersionUID = 1L;
   }
 
   private record Place(Frame.Kind kind, long offset, int length) {}
@@ -46,56 +80,74 @@ public final class Parcel implements Arrival, Closeable {
   }
 
   private static final int MOST_FRAMES = 500_000;
+  private static final int HEAD_START = 64 << 10;
+  private static final Duration FOREVER = Duration.ofDays(365);
+
+  /** How long an apply may wait for frames in all, since it holds row locks meanwhile. */
+  private static final Duration ALLOWANCE = Duration.ofMillis(250);
 
   private final FileChannel file;
-  private final long maxRowBytes;
+  private final Growth growth;
+  private final Terms terms;
   private final Watcher watcher;
   private final Map<String, List<Place>> frames = new HashMap<>();
-  private final Seal seal;
+  private List<String> contents = List.of();
+  private @Nullable Seal seal;
+  private Duration patience = FOREVER;
+  private long indexed;
+  private int count;
+  private int tableInProgress = -1;
   private long done;
 
-  /** Fails with a {@code USAGE} problem if it is cut off or damaged, or holds other tables. */
-  public Parcel(Path spooled, Set<String> tables, long maxRowBytes, Watcher watcher)
-      throws IOException {
+  /**
+   * Reading fails with a {@code USAGE} problem if it is cut off or damaged, or holds other tables.
+   */
+  public Parcel(Path spooled, Growth growth, Terms terms, Watcher watcher) throws IOException {
     this.file = FileChannel.open(spooled);
-    this.maxRowBytes = maxRowBytes;
+    this.growth = growth;
+    this.terms = terms;
     this.watcher = watcher;
-    boolean indexed = false;
-    try {
-      this.seal = index(tables);
-      indexed = true;
-    } catch (IOException e) {
-      throw damaged(e);
-    } finally {
-      if (!indexed) {
-        file.close();
-      }
-    }
   }
 
-  public Seal seal() {
-    return seal;
+  /** Waits until enough is here for an apply to begin. */
+  public void awaitHeadStart() {
+    indexUntil(() -> tableInProgress >= 0 && indexed >= HEAD_START);
+    patience = ALLOWANCE;
+  }
+
+  public void awaitSeal() {
+    patience = FOREVER;
+    done = 0;
+    indexUntil(() -> false);
+  }
+
+  @Override
+  public @Nullable String checkpoint() {
+    indexUntil(() -> false);
+    return requireNonNull(seal).checkpoint();
   }
 
   @Override
   public boolean hasRows(Table table) {
-    return frames.getOrDefault(table.name(), List.of()).stream()
-        .anyMatch(f -> f.kind() != Frame.Kind.CONFLICTS);
+    return seal == null
+        ? contents.contains(table.name())
+        : placesOf(table).stream().anyMatch(place -> place.kind() != Frame.Kind.CONFLICTS);
   }
 
   @Override
   public void tombstones(Table table, Consumer<List<RowVersions>> chunks) {
-    each(table, Frame.Kind.TOMBSTONES, FrameInput::rows, chunks);
+    each(table, Frame.Kind.TOMBSTONES, () -> tableInProgress >= 0, FrameInput::rows, chunks);
   }
 
   @Override
   public void rows(Table table, Consumer<List<RowVersions>> chunks) {
-    each(table, Frame.Kind.ROWS, FrameInput::rows, chunks);
+    int position = contents.indexOf(table.name());
+    each(table, Frame.Kind.ROWS, () -> tableInProgress > position, FrameInput::rows, chunks);
   }
 
   @Override
   public void conflicts(Table table, Consumer<List<Conflict>> chunks) {
-    each(table, Frame.Kind.CONFLICTS, FrameInput::conflicts, chunks);
+    each(table, Frame.Kind.CONFLICTS, () -> false, FrameInput::conflicts, chunks);
   }
 
   @Override
@@ -103,48 +155,112 @@ public final class Parcel implements Arrival, Closeable {
     file.close();
   }
 
-  private Seal index(Set<String> tables) throws IOException {
-    DataInputStream in = new DataInputStream(Channels.newInputStream(file));
-    for (int count = 0; count < MOST_FRAMES; count++) {
-      Frame frame = Frame.read(in);
-      Place place = new Place(frame.kind(), file.position(), frame.length());
-      if (frame.length() < 0 || frame.length() > file.size() - place.offset()) {
-        throw new EOFException();
-      }
-      if (frame.kind() == Frame.Kind.SEAL || frame.kind() == Frame.Kind.FAILURE) {
-        return ending(place);
-      }
-      if (!tables.contains(frame.table())) {
-        throw new IOException("they are of a table that was not agreed on");
-      }
-      frames.computeIfAbsent(frame.table(), name -> new ArrayList<>()).add(place);
-      file.position(place.offset() + frame.length());
-    }
-    throw new IOException("there are too many frames");
-  }
-
-  private Seal ending(Place place) throws IOException {
-    try (FrameInput frame = open(place)) {
-      String text = frame.text();
-      if (place.kind() == Frame.Kind.FAILURE) {
-        throw Problem.failed("The peer could not read its rows. " + Texts.oneLine(text));
-      }
-      return Messages.decode(new ByteArrayInputStream(text.getBytes(UTF_8)), Seal.class);
-    }
-  }
-
   private <T> void each(
-      Table table, Frame.Kind kind, Decoder<T> decoder, Consumer<List<T>> chunks) {
-    for (Place place : frames.getOrDefault(table.name(), List.of())) {
+      Table table,
+      Frame.Kind kind,
+      BooleanSupplier areAllHere,
+      Decoder<T> decoder,
+      Consumer<List<T>> chunks) {
+    for (int i = 0; ; i++) {
+      int next = i;
+      indexUntil(() -> next < placesOf(table).size() || areAllHere.getAsBoolean());
+      if (next >= placesOf(table).size()) {
+        return;
+      }
+      Place place = placesOf(table).get(next);
       if (place.kind() == kind) {
         chunks.accept(decode(table, place, decoder));
       }
     }
   }
 
+  private List<Place> placesOf(Table table) {
+    return frames.getOrDefault(table.name(), List.of());
+  }
+
+  private void indexUntil(BooleanSupplier enough) {
+    try {
+      while (seal == null && !enough.getAsBoolean()) {
+        indexNext();
+      }
+    } catch (IOException e) {
+      throw damaged(e);
+    }
+  }
+
+  private void indexNext() throws IOException {
+    int headLength = Frame.headLength(arrived(indexed, Frame.SHORTEST_HEAD));
+    Frame frame = Frame.read(arrived(indexed, headLength));
+    Place place = new Place(frame.kind(), indexed + headLength, frame.length());
+    if (frame.length() < 0 || ++count > MOST_FRAMES) {
+      throw new IOException("a length is out of range");
+    }
+    var unused = arrived(place.offset(), place.length());
+    indexed = place.offset() + place.length();
+
+    switch (frame.kind()) {
+      case CONTENTS -> contents = count == 1 ? message(place, Contents.class).tables() : contents;
+      case FAILURE ->
+          throw Problem.failed("The peer could not read its rows. " + Texts.oneLine(text(place)));
+      case SEAL -> seal = checked(message(place, Seal.class));
+      case TOMBSTONES, ROWS, CONFLICTS -> add(frame, place);
+    }
+  }
+
+  private void add(Frame frame, Place place) throws IOException {
+    if (!terms.tables().contains(frame.table())) {
+      throw new IOException("they are of a table that was not agreed on");
+    }
+    frames.computeIfAbsent(frame.table(), name -> new ArrayList<>()).add(place);
+
+    // An apply that has begun counts on tombstones coming first, then rows as announced.
+    int position =
+        frame.kind() == Frame.Kind.CONFLICTS ? contents.size() : contents.indexOf(frame.table());
+    boolean inOrder =
+        position >= 0
+            && (frame.kind() == Frame.Kind.TOMBSTONES
+                ? tableInProgress < 0
+                : position >= tableInProgress);
+    if (!inOrder && !contents.isEmpty()) {
+      throw new IOException("they are not in the order announced");
+    }
+    if (inOrder && frame.kind() != Frame.Kind.TOMBSTONES && !contents.isEmpty()) {
+      tableInProgress = position;
+    }
+  }
+
+  private Seal checked(Seal found) throws IOException {
+    if (!terms.agreement().equals(found.agreement())) {
+      throw new IOException("they are for other tables than were agreed on");
+    }
+    return found;
+  }
+
+  private DataInputStream arrived(long offset, int length) throws IOException {
+    long before = System.nanoTime();
+    if (!growth.await(offset + length, patience)) {
+      throw new Starved();
+    }
+    patience = patience.minusNanos(System.nanoTime() - before);
+    if (file.size() < offset + length) {
+      throw new EOFException();
+    }
+    return new DataInputStream(new FileSlice(file, offset, length));
+  }
+
+  private <T> T message(Place place, Class<T> type) throws IOException {
+    return Messages.decode(new ByteArrayInputStream(text(place).getBytes(UTF_8)), type);
+  }
+
+  private String text(Place place) throws IOException {
+    try (FrameInput frame = open(place)) {
+      return frame.text();
+    }
+  }
+
   private <T> List<T> decode(Table table, Place place, Decoder<T> decoder) {
     try (FrameInput frame = open(place)) {
-      watcher.reading(table.name(), done % file.size(), file.size());
+      watcher.reading(table.name(), Math.min(done, file.size()), file.size());
       done += place.length();
       return decoder.decode(frame, table.columns().size());
     } catch (IOException e) {
@@ -153,7 +269,7 @@ public final class Parcel implements Arrival, Closeable {
   }
 
   private FrameInput open(Place place) throws IOException {
-    return new FrameInput(new FileSlice(file, place.offset(), place.length()), maxRowBytes);
+    return new FrameInput(new FileSlice(file, place.offset(), place.length()), terms.maxRowBytes());
   }
 
   private static Problem damaged(IOException cause) {

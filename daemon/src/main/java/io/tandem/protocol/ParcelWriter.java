@@ -11,8 +11,8 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.util.EnumMap;
-import java.util.Map;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes rows and conflicts as a parcel. Each frame is flushed whole, for a reader that follows.
@@ -20,12 +20,24 @@ import java.util.Map;
 public final class ParcelWriter implements RowSink, Closeable {
   private final DataOutputStream out;
   private final long largestItem;
-  private final Map<Frame.Kind, FrameOutput> open = new EnumMap<>(Frame.Kind.class);
+  private @Nullable FrameOutput open;
+  private Frame.Kind kind = Frame.Kind.ROWS;
   private String table = "";
 
   public ParcelWriter(OutputStream out, long maxRowBytes) {
     this.out = new DataOutputStream(new BufferedOutputStream(out));
     this.largestItem = 4 * maxRowBytes;
+  }
+
+  @Override
+  public void begin(List<Table> tables) {
+    try {
+      message(
+          Frame.Kind.CONTENTS,
+          Json.write(new Parcel.Contents(tables.stream().map(Table::name).toList())));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   @Override
@@ -36,8 +48,12 @@ public final class ParcelWriter implements RowSink, Closeable {
             ? row
             : new RowVersions(row.id(), row.set().map(v -> v.withCells(null)));
     try {
-      Frame.Kind kind = row.isOnlyDeleted() ? Frame.Kind.TOMBSTONES : Frame.Kind.ROWS;
-      frame(kind, of).row(sent);
+      // Among other rows, a delete is merely tried later.
+      boolean isTombstone =
+          row.set().size() == 1
+              && row.isOnlyDeleted()
+              && (open == null || kind == Frame.Kind.TOMBSTONES);
+      frame(isTombstone ? Frame.Kind.TOMBSTONES : Frame.Kind.ROWS, of).row(sent);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -54,49 +70,43 @@ public final class ParcelWriter implements RowSink, Closeable {
 
   /** Ends the parcel. Without its seal, a parcel is never applied. */
   public void seal(Parcel.Seal seal) throws IOException {
-    finishAll();
-    end(Frame.Kind.SEAL, Json.write(seal));
+    finishFrame();
+    message(Frame.Kind.SEAL, Json.write(seal));
   }
 
   public void fail(String message) throws IOException {
-    end(Frame.Kind.FAILURE, message);
+    message(Frame.Kind.FAILURE, message);
   }
 
   @Override
   public void close() throws IOException {
-    for (FrameOutput frame : open.values()) {
-      frame.close();
+    if (open != null) {
+      open.close();
     }
     out.close();
   }
 
-  private void end(Frame.Kind kind, String text) throws IOException {
+  private void message(Frame.Kind kind, String text) throws IOException {
     try (FrameOutput frame = new FrameOutput()) {
       frame.text(text);
       frame.finish(kind, "", out);
     }
   }
 
-  private FrameOutput frame(Frame.Kind kind, Table of) throws IOException {
-    if (!of.name().equals(table)) {
-      finishAll();
+  private FrameOutput frame(Frame.Kind wanted, Table of) throws IOException {
+    if (open == null || open.isFull() || kind != wanted || !of.name().equals(table)) {
+      finishFrame();
+      open = new FrameOutput();
+      kind = wanted;
       table = of.name();
     }
-    FrameOutput frame = open.get(kind);
-    if (frame == null || frame.isFull()) {
-      if (frame != null) {
-        frame.finish(kind, table, out);
-      }
-      frame = new FrameOutput();
-      open.put(kind, frame);
-    }
-    return frame;
+    return open;
   }
 
-  private void finishAll() throws IOException {
-    for (Map.Entry<Frame.Kind, FrameOutput> entry : open.entrySet()) {
-      entry.getValue().finish(entry.getKey(), table, out);
+  private void finishFrame() throws IOException {
+    if (open != null) {
+      open.finish(kind, table, out);
+      open = null;
     }
-    open.clear();
   }
 }

@@ -5,17 +5,21 @@ import io.tandem.model.RowVersions;
 import io.tandem.model.Table;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Rows from a peer, spooled so that they can be read in any order and more than once. */
 public interface Arrival {
   /** Whether there are tombstones or other rows for the table. */
   boolean hasRows(Table table);
 
-  /** Rows of which every version is a delete, in chunks of bounded size. */
+  /** Rows whose only version is a delete, in chunks of bounded size. */
   void tombstones(Table table, Consumer<List<RowVersions>> chunks);
 
   /** All other rows. */
   void rows(Table table, Consumer<List<RowVersions>> chunks);
 
   void conflicts(Table table, Consumer<List<Conflict>> chunks);
+
+  /** Stored with the rows, so that the peer can tell whether they arrived; null for none. */
+  @Nullable String checkpoint();
 }

@@ -3,23 +3,16 @@ package io.tandem.store;
 import io.tandem.model.Peer;
 import io.tandem.model.Table;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What to store, and on what terms.
  *
  * @param tables the tables that flow with this peer
- * @param checkpoint stored with the rows, so that the peer can tell whether they arrived
  * @param syncId the entry of the sync log that new conflicts belong to
  */
 public record Delivery(
-    Peer from,
-    Way way,
-    List<Table> tables,
-    Arrival arrival,
-    @Nullable String checkpoint,
-    long syncId,
-    boolean allowDeletes) {
+    Peer from, Way way, List<Table> tables, Arrival arrival, long syncId, boolean allowDeletes) {
+
   /** How the rows came. */
   public enum Way {
     VERSIONED,

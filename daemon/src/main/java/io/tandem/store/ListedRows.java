@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** An arrival that is small enough to be in memory: rows by table id. */
 public record ListedRows(Map<Integer, List<RowVersions>> byTable) implements Arrival {
@@ -37,5 +38,10 @@ public record ListedRows(Map<Integer, List<RowVersions>> byTable) implements Arr
     if (!rows.isEmpty()) {
       chunks.accept(rows);
     }
+  }
+
+  @Override
+  public @Nullable String checkpoint() {
+    return null;
   }
 }

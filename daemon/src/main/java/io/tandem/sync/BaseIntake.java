@@ -63,9 +63,12 @@ final class BaseIntake implements Closeable {
     Set<String> names = tables.stream().map(Table::name).collect(Collectors.toSet());
     Parcel.Watcher watcher =
         (table, done, total) -> local.report(peer, "storing", table, done, total);
-    try (Parcel rows = new Parcel(parcel.path, names, limit, watcher)) {
+    try (Parcel rows =
+        new Parcel(
+            parcel.path, Parcel.Growth.COMPLETE, new Parcel.Terms("", names, limit), watcher)) {
+      rows.awaitSeal();
       Delivery delivery =
-          new Delivery(peer, way, tables, rows, null, report.syncId(), request.allowDeletes());
+          new Delivery(peer, way, tables, rows, report.syncId(), request.allowDeletes());
       Applied applied =
           request.dryRun()
               ? local.store.replica().rehearse(delivery)

@@ -8,6 +8,9 @@ import java.io.OutputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 
 /** A spool file that one thread writes while others read it as far as it has got. */
 final class GrowingFile {
@@ -15,12 +18,18 @@ final class GrowingFile {
   private long length;
   private boolean finished;
 
-  GrowingFile(Path path) {
+  /** Goes on from the bytes that the file already has. */
+  GrowingFile(Path path, long length) {
     this.path = path;
+    this.length = length;
   }
 
   OutputStream writer() throws IOException {
-    OutputStream file = Files.newOutputStream(path);
+    OutputStream file =
+        Files.newOutputStream(
+            path,
+            StandardOpenOption.CREATE,
+            length() > 0 ? StandardOpenOption.APPEND : StandardOpenOption.TRUNCATE_EXISTING);
     return new OutputStream() {
       @Override
       public void write(int oneByte) throws IOException {
@@ -63,7 +72,10 @@ final class GrowingFile {
 
       @Override
       public int read(byte[] into, int offset, int count) throws IOException {
-        int read = awaitBeyond(position) ? in.read(into, offset, count) : -1;
+        int read =
+            await(position + 1, Duration.ofDays(365)) && length() > position
+                ? in.read(into, offset, count)
+                : -1;
         position += Math.max(0, read);
         return read;
       }
@@ -80,12 +92,18 @@ final class GrowingFile {
     notifyAll();
   }
 
-  private synchronized boolean awaitBeyond(long position) {
+  /** Waits until the file is this long or finished. False if that took too long. */
+  synchronized boolean await(long wanted, Duration patience) {
+    long deadline = System.nanoTime() + patience.toNanos();
     try {
-      while (length <= position && !finished) {
-        wait();
+      while (length < wanted && !finished) {
+        long left = deadline - System.nanoTime();
+        if (left <= 0) {
+          return false;
+        }
+        TimeUnit.NANOSECONDS.timedWait(this, left);
       }
-      return length > position;
+      return true;
     } catch (InterruptedException e) {
       throw Threads.stopping(e);
     }

@@ -7,7 +7,6 @@ import io.tandem.model.Micros;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
 import io.tandem.model.Table;
-import io.tandem.model.Texts;
 import io.tandem.protocol.Messages.Differences;
 import io.tandem.protocol.Messages.Digests;
 import io.tandem.protocol.Messages.Open;
@@ -235,26 +234,37 @@ final class Side {
       throw new Problem(
           Problem.Kind.REFUSED, "This machine takes no rows from " + peer.name() + ".");
     }
-    boolean resumed = spool.receive(body, bytes -> local.report(peer, "pulling", null, bytes, 0));
+    Spool.Download download =
+        spool.receive(body, bytes -> local.report(peer, "pulling", null, bytes, 0));
+    Parcel.Terms expected =
+        new Parcel.Terms(agreement.digest(), agreement.names(), agreement.maxRowBytes());
     Parcel.Watcher watcher =
         (table, done, total) -> local.report(peer, "storing", table, done, total);
-    try (Parcel parcel =
-        new Parcel(spool.incomingFile(), agreement.names(), agreement.maxRowBytes(), watcher)) {
-      if (!agreement.digest().equals(parcel.seal().agreement())) {
-        throw Problem.usage(
-            "The rows that arrived are for other tables than were agreed on. Sync again.");
+    try (download;
+        Parcel parcel = new Parcel(download.path(), download.growth(), expected, watcher)) {
+      if (preview || terms.dryRun()) {
+        parcel.awaitSeal();
+        return new Receipt(received, replica.preview(delivery(parcel)), false);
       }
-      String checkpoint = parcel.seal().checkpoint();
-      if (checkpoint == null || preview || terms.dryRun()) {
-        return new Receipt(received, replica.preview(delivery(parcel, null)), false);
-      }
-      Applied applied = replica.apply(delivery(parcel, Texts.oneLine(checkpoint)));
-      received = checkpoint;
+      Applied applied = applyAsItArrives(parcel);
+      received = parcel.checkpoint();
       hasApplied = true;
       // A resumed parcel is as old as its first attempt.
-      return new Receipt(received, applied, applied.hasCorrections() || resumed);
-    } finally {
-      spool.discardIncoming();
+      return new Receipt(received, applied, applied.hasCorrections() || download.isResumed());
+    } catch (Problem problem) {
+      // A broken transfer is the cause of whatever then went wrong with the parcel.
+      download.rethrowFailure();
+      throw problem;
+    }
+  }
+
+  private Applied applyAsItArrives(Parcel parcel) {
+    try {
+      parcel.awaitHeadStart();
+      return replica.apply(delivery(parcel));
+    } catch (Parcel.Starved slowLink) {
+      parcel.awaitSeal();
+      return replica.apply(delivery(parcel));
     }
   }
 
@@ -265,7 +275,7 @@ final class Side {
       return Applied.nothing(held);
     }
     hasApplied = true;
-    return replica.apply(delivery(ListedRows.NONE, null));
+    return replica.apply(delivery(ListedRows.NONE));
   }
 
   private Parcel.Seal pack(Selection selection, ParcelWriter writer) {
@@ -275,13 +285,12 @@ final class Side {
     return new Parcel.Seal(id, agreement.digest());
   }
 
-  private Delivery delivery(Arrival arrival, @Nullable String checkpoint) {
+  private Delivery delivery(Arrival arrival) {
     return new Delivery(
         peer,
         Delivery.Way.VERSIONED,
         agreement.tables(),
         arrival,
-        checkpoint,
         syncId.getAsLong(),
         terms.allowDeletes());
   }

@@ -7,6 +7,7 @@ import io.tandem.protocol.Messages.Partial;
 import io.tandem.protocol.Parcel;
 import io.tandem.protocol.ParcelWriter;
 import java.io.ByteArrayInputStream;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -15,7 +16,6 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -80,9 +80,8 @@ final class Spool {
     discardOutgoing();
     UUID id = UUID.randomUUID();
     try {
-      Files.createDirectories(folder);
-      GrowingFile file = new GrowingFile(outgoingFile(id));
-      OutputStream out = file.writer();
+      GrowingFile file = new GrowingFile(outgoingFile(id), 0);
+      OutputStream out = open(file);
       outgoing = new Outgoing(id, file, threads.supply(() -> pack(packer, out, file)));
       return stream(outgoing, 0);
     } catch (IOException e) {
@@ -109,12 +108,64 @@ final class Spool {
     return incoming == null ? null : new Partial(incoming, incomingFile.toFile().length());
   }
 
-  /**
-   * Stores an arriving parcel in {@link #incomingFile}. If the transfer breaks, the part is kept.
-   *
-   * @return whether it went on from an earlier transfer
-   */
-  boolean receive(InputStream body, LongConsumer progress) throws IOException {
+  /** A parcel that is being spooled by another thread. */
+  final class Download implements Closeable {
+    private final GrowingFile file;
+    private final boolean isResumed;
+    private final CompletableFuture<@Nullable Exception> failure;
+
+    private Download(InputStream body, long from, LongConsumer progress) {
+      file = new GrowingFile(incomingFile, from);
+      isResumed = from > 0;
+      OutputStream out = open(file);
+      failure = threads.supply(() -> copy(body, out, progress));
+    }
+
+    Path path() {
+      return incomingFile;
+    }
+
+    Parcel.Growth growth() {
+      return file::await;
+    }
+
+    boolean isResumed() {
+      return isResumed;
+    }
+
+    void rethrowFailure() throws IOException {
+      Exception cause = Threads.waitFor(failure);
+      if (cause instanceof IOException broken) {
+        throw broken;
+      } else if (cause instanceof RuntimeException other) {
+        throw other;
+      }
+    }
+
+    /** Waits for the transfer's end. Only the part of one that broke is kept. */
+    @Override
+    public void close() {
+      if (!(Threads.waitFor(failure) instanceof IOException)) {
+        discardIncoming();
+      }
+    }
+
+    private @Nullable Exception copy(InputStream body, OutputStream out, LongConsumer progress) {
+      byte[] buffer = new byte[64 << 10];
+      try (out) {
+        for (int read; (read = body.read(buffer)) >= 0; progress.accept(file.length())) {
+          append(out, buffer, read);
+        }
+        return null;
+      } catch (IOException | RuntimeException e) {
+        return e;
+      } finally {
+        file.finish();
+      }
+    }
+  }
+
+  Download receive(InputStream body, LongConsumer progress) throws IOException {
     ByteBuffer head = ByteBuffer.wrap(body.readNBytes(HEAD));
     if (head.remaining() < HEAD) {
       throw Problem.usage("The rows that arrived are cut off. Nothing was stored.");
@@ -128,21 +179,10 @@ final class Spool {
     }
 
     incoming = start.id();
-    byte[] buffer = new byte[128 << 10];
-    try (OutputStream file = openIncoming()) {
-      long total = start.bytes();
-      for (int read; (read = body.read(buffer)) >= 0; progress.accept(total += read)) {
-        append(file, buffer, read);
-      }
-    }
-    return start.bytes() > 0;
+    return new Download(body, start.bytes(), progress);
   }
 
-  Path incomingFile() {
-    return incomingFile;
-  }
-
-  void discardIncoming() {
+  private void discardIncoming() {
     incoming = null;
     delete(incomingFile);
   }
@@ -173,11 +213,10 @@ final class Spool {
         new ByteArrayInputStream(head.array()), parcel.file().reader(from));
   }
 
-  private OutputStream openIncoming() {
+  private OutputStream open(GrowingFile file) {
     try {
       Files.createDirectories(folder);
-      return Files.newOutputStream(
-          incomingFile, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+      return file.writer();
     } catch (IOException e) {
       throw cannotWrite(e);
     }
@@ -187,7 +226,6 @@ final class Spool {
     try {
       file.write(bytes, 0, count);
     } catch (IOException e) {
-      discardIncoming();
       throw cannotWrite(e);
     }
   }

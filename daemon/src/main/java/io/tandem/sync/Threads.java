@@ -10,6 +10,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The threads on which syncs block. None is kept for long once it is idle. */
 final class Threads implements AutoCloseable {
@@ -23,7 +24,7 @@ final class Threads implements AutoCloseable {
             return thread;
           });
 
-  <T> CompletableFuture<T> supply(Supplier<T> work) {
+  <T extends @Nullable Object> CompletableFuture<T> supply(Supplier<T> work) {
     return CompletableFuture.supplyAsync(work, pool);
   }
 

@@ -69,7 +69,9 @@ final class StoreTap {
   }
 
   private Object onExported(String method, Object[] arguments, Supplier<Object> proceed) {
-    Table table = (Table) arguments[0];
+    if (!(arguments[0] instanceof Table table)) {
+      return proceed.get();
+    }
     if (arguments[1] instanceof RowVersions row) {
       row.set().versions().forEach(version -> world.identities.learn(table, row.id(), version));
       if (world.faults.races() && world.application.write(node)) {
@@ -84,7 +86,7 @@ final class StoreTap {
 
   private Object apply(Object[] arguments, Supplier<Object> proceed) {
     Delivery delivery = (Delivery) arguments[0];
-    boolean onlyRetries = delivery.checkpoint() == null;
+    boolean onlyRetries = delivery.arrival().checkpoint() == null;
     BitSet parcel =
         onlyRetries ? new BitSet() : world.oracle.parcel(world.node(delivery.from()), node);
     List<RowName> news = world.oracle.news(node, parcel);
@@ -113,7 +115,7 @@ final class StoreTap {
         arrival,
         (method, arguments, proceed) -> {
           mayCrash(Kind.CRASH_IN_APPLY);
-          if (!news.isEmpty() && world.faults.races()) {
+          if (!method.equals("checkpoint") && !news.isEmpty() && world.faults.races()) {
             world.trace.detail("race before %s of %s", method, ((Table) arguments[0]).name());
             race(news);
           }
@@ -150,7 +152,6 @@ final class StoreTap {
         delivery.way(),
         delivery.tables(),
         arrival,
-        delivery.checkpoint(),
         delivery.syncId(),
         delivery.allowDeletes());
   }

@@ -112,6 +112,7 @@ final class Apply {
     if (pending.exists()) {
       tables.forEach(this::findLateParents);
       solver.solve();
+      races.checkRefusedInserts();
       solver.undoDeletesOfParents(tables.stream().map(PgTable::id).collect(Collectors.toSet()));
       tables.forEach(table -> settle(table, "true"));
     }

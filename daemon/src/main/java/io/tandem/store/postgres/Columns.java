@@ -2,6 +2,7 @@ package io.tandem.store.postgres;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -11,9 +12,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Columns<T> {
   private final List<T> items;
-  private final List<String> names = new ArrayList<>();
-  private final List<String> casts = new ArrayList<>();
-  private final List<Object> arrays = new ArrayList<>();
+  private final List<String> selected = new ArrayList<>();
+  private final List<@Nullable Object> parameters = new ArrayList<>();
 
   Columns(List<T> items) {
     this.items = items;
@@ -35,26 +35,24 @@ final class Columns<T> {
    * What to select from. In a select list, unnest streams; after FROM, it would copy each array.
    */
   String source(String alias) {
-    return "(select "
-        + Sql.each(
-            names.size(),
-            ", ",
-            i -> "unnest($%d::%s[]) as %s".formatted(i + 1, casts.get(i), names.get(i)))
-        + ") "
-        + alias;
+    return "(select " + String.join(", ", selected) + ") " + alias;
   }
 
   Object[] parameters() {
-    return arrays.toArray();
+    return parameters.toArray();
   }
 
+  // A column that is the same in every row is sent once. The first is always an array.
   private <V> void add(
       String name, String cast, @Nullable V[] array, Function<T, @Nullable V> value) {
+    boolean isConstant = !selected.isEmpty() && array.length > 0;
     for (int i = 0; i < array.length; i++) {
       array[i] = value.apply(items.get(i));
+      isConstant = isConstant && Objects.equals(array[i], array[0]);
     }
-    names.add(name);
-    casts.add(cast);
-    arrays.add(array);
+    parameters.add(isConstant ? array[0] : array);
+    selected.add(
+        (isConstant ? "$%d::%s as %s" : "unnest($%d::%s[]) as %s")
+            .formatted(parameters.size(), cast, name));
   }
 }

@@ -8,16 +8,21 @@ import io.tandem.store.Selection;
 import io.tandem.store.Selection.Part;
 import io.tandem.store.StoreSettings;
 import io.vertx.sqlclient.Row;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** Finds and reads the rows that a peer does not have yet. */
 final class Exporter {
   // From here on, one pass over the table beats an index probe for each row.
   private static final long MANY_ROWS = 50_000;
+
+  private static final String TOMBSTONE = "(v.liveness = 2 and v.siblings is null)";
 
   private record Changed(long rows, long deleted) {}
 
@@ -42,52 +47,76 @@ final class Exporter {
   }
 
   void export(RowSink sink, StoreSettings settings) {
-    Map<Integer, Changed> rows = changedRows();
-    Map<Integer, Changed> conflicts = changed("sync_conflict_log", "0");
-    for (Part part : selection.parts()) {
-      PgTable table = catalogue.of(part.table());
-      Changed changed = rows.get(table.id());
-      Buckets older = part.older();
-      if (changed != null || (older != null && !older.chosen().isEmpty())) {
-        boolean many =
-            (changed != null && changed.rows() > MANY_ROWS)
-                || (older != null && older.chosen().size() * 4 > older.count());
-        exportRows(new RowReader(session, table, settings), part, many, sink);
+    Map<Integer, Changed> changed = changedRows();
+    Function<Part, Changed> newer =
+        part -> changed.getOrDefault(part.table().id(), new Changed(0, 0));
+    List<Part> parts =
+        selection.parts().stream()
+            .filter(part -> newer.apply(part).rows() > 0 || olderShare(part) > 0)
+            .toList();
+    sink.begin(parts.stream().map(Part::table).toList());
+
+    for (Part part : parts) {
+      if (newer.apply(part).deleted() > 0 || olderShare(part) > 0) {
+        RowReader reader = new RowReader(session, catalogue.of(part.table()), settings);
+        reader.streamVersions(which(reader, part, TOMBSTONE, false), to(sink, part));
       }
-      if (selection.withContent() && (older != null || conflicts.containsKey(table.id()))) {
-        String condition =
-            older != null ? newer(part) + " or change_number <= " + part.since() : newer(part);
-        ConflictRows.stream(session, part.table(), condition, selection.peer(), sink);
+    }
+    for (Part part : parts) {
+      RowReader reader = new RowReader(session, catalogue.of(part.table()), settings);
+      RowReader.Which rows =
+          which(
+              reader,
+              part,
+              "not " + TOMBSTONE,
+              newer.apply(part).rows() > MANY_ROWS || olderShare(part) > 0.25);
+      if (selection.withContent()) {
+        reader.streamContents(rows, to(sink, part));
+      } else {
+        reader.streamVersions(rows, to(sink, part));
+      }
+    }
+    if (selection.withContent()) {
+      exportConflicts(sink);
+    }
+  }
+
+  private void exportConflicts(RowSink sink) {
+    Set<Integer> logged = changed("sync_conflict_log", "0").keySet();
+    for (Part part : selection.parts()) {
+      if (part.older() != null || logged.contains(part.table().id())) {
+        String older = part.older() == null ? "" : " or change_number <= " + part.since();
+        ConflictRows.stream(session, part.table(), newer(part) + older, selection.peer(), sink);
       }
     }
   }
 
-  private void exportRows(RowReader reader, Part part, boolean many, RowSink sink) {
+  private RowReader.Which which(RowReader reader, Part part, String kind, boolean many) {
     Buckets older = part.older();
     String condition = newer(part);
-    Integer[] buckets = null;
+    List<Object> parameters = new ArrayList<>(List.of(selection.peer()));
     if (older != null && !older.chosen().isEmpty()) {
-      boolean all = older.chosen().size() == older.count();
-      buckets = all ? null : older.chosen().toArray(Integer[]::new);
-      condition =
-          "(%s or change_number <= %d%s)"
-              .formatted(
-                  condition,
-                  part.since(),
-                  all ? "" : " and tandem.bucket(v.id, %d) = any ($2)".formatted(older.count()));
+      condition += " or change_number <= " + part.since();
+      if (olderShare(part) < 1) {
+        condition += " and tandem.bucket(v.id, %d) = any ($2)".formatted(older.count());
+        parameters.add(older.chosen().toArray(Integer[]::new));
+      }
     }
-    // A row that went missing behind capture's back is for verify to find.
-    RowReader.Reader send =
-        (id, stored, isMissing) -> {
-          if (!isMissing) {
-            sink.row(part.table(), new RowVersions(id, stored.set()));
-          }
-        };
-    if (selection.withContent()) {
-      reader.streamContents(condition, many, send, selection.peer(), buckets);
-    } else {
-      reader.streamVersions(condition, send, selection.peer(), buckets);
-    }
+    return reader.where("(" + condition + ") and " + kind, many, parameters);
+  }
+
+  // A row that went missing behind capture's back is for verify to find.
+  private static RowReader.Reader to(RowSink sink, Part part) {
+    return (id, stored, isMissing) -> {
+      if (!isMissing) {
+        sink.row(part.table(), new RowVersions(id, stored.set()));
+      }
+    };
+  }
+
+  private static double olderShare(Part part) {
+    Buckets older = part.older();
+    return older == null ? 0 : (double) older.chosen().size() / older.count();
   }
 
   private static String newer(Part part) {

@@ -188,7 +188,8 @@ final class Pending {
               set.apply(saved.stored()),
               winner.toVersion(table.table()),
               saved.storedId(),
-              saved.storedKey());
+              saved.storedKey(),
+              null);
     }
     String[] written = row.getArrayOfStrings("new_key");
     plan.writtenKey = written == null ? null : ListText.of(Arrays.asList(written));

@@ -149,7 +149,7 @@ final class PgConflictLog implements ConflictLog {
     Arrival row =
         new ListedRows(
             Map.of(tableId, List.of(new RowVersions(conflict.entityUuid(), VersionSet.of(edit)))));
-    return new Delivery(self, Delivery.Way.VERSIONED, List.of(table.table()), row, null, 0, false);
+    return new Delivery(self, Delivery.Way.VERSIONED, List.of(table.table()), row, 0, false);
   }
 
   private static @Nullable Cells restoredCells(

@@ -10,6 +10,7 @@ import io.vertx.sqlclient.Row;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -196,21 +197,15 @@ final class PgEntities implements Entities {
             .add(row.getUUID(1));
       }
     }
-    new RowReader(session, table, settings)
-        .streamContents(
-            "v.id = any ($1)",
-            false,
-            (id, stored, isMissing) -> {
-              if (!isMissing) {
-                reader.entity(
-                    table.table(),
-                    id,
-                    stored.winner(),
-                    children.getOrDefault(id, none(childTables)));
-              }
-            },
-            ids,
-            null);
+    RowReader rows = new RowReader(session, table, settings);
+    rows.streamContents(
+        rows.withIds(new LinkedHashSet<>(List.of(ids))),
+        (id, stored, isMissing) -> {
+          if (!isMissing) {
+            reader.entity(
+                table.table(), id, stored.winner(), children.getOrDefault(id, none(childTables)));
+          }
+        });
   }
 
   private static Map<String, List<UUID>> none(List<PgTable> childTables) {

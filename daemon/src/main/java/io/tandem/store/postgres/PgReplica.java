@@ -9,6 +9,7 @@ import io.tandem.model.Problem;
 import io.tandem.model.Resolver;
 import io.tandem.model.RowVersions;
 import io.tandem.model.Table;
+import io.tandem.model.Texts;
 import io.tandem.model.VersionSet;
 import io.tandem.store.Adoption;
 import io.tandem.store.Applied;
@@ -33,6 +34,7 @@ import java.util.function.Function;
 final class PgReplica implements Replica {
   private static final int APPLY_ATTEMPTS = 6;
   private static final long WORTH_TIDYING = 2000;
+  private static final long WORTH_ANALYZING = 100_000;
 
   private final Database database;
   private final CatalogueWatch watch;
@@ -71,7 +73,14 @@ final class PgReplica implements Replica {
 
   @Override
   public void tidy() {
-    if (folder.takeFoldedCount() + appliedSinceTidy.getAndSet(0) >= WORTH_TIDYING) {
+    if (appliedSinceTidy.get() >= WORTH_ANALYZING) {
+      appliedSinceTidy.set(0);
+      database.run(
+          session ->
+              session.script(
+                  "analyze (skip_locked) tandem.row_version (table_id, change_number, liveness, source)"));
+    }
+    if (folder.takeFoldedCount() >= WORTH_TIDYING) {
       database.run(
           session -> {
             session.update(
@@ -279,8 +288,9 @@ final class PgReplica implements Replica {
           }
         });
     Applied applied = apply.run(machine.name());
-    if (delivery.checkpoint() != null) {
-      PgLinks.saveReceived(session, delivery.from().id(), delivery.checkpoint());
+    String checkpoint = delivery.arrival().checkpoint();
+    if (checkpoint != null) {
+      PgLinks.saveReceived(session, delivery.from().id(), Texts.oneLine(checkpoint));
     }
     return applied;
   }

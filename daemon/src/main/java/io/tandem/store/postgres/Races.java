@@ -87,6 +87,15 @@ final class Races {
         keys);
   }
 
+  /** Fails if an insert was refused because the application has just inserted that very row. */
+  void checkRefusedInserts() {
+    if (session.exists(
+        "select from tandem.change_log l join %s p on p.table_id = l.table_id and p.new_key = l.key where p.op = 'I' and not (p.done or p.hopeless or l.side_effect)"
+            .formatted(Pending.TABLE))) {
+      throw new Lost();
+    }
+  }
+
   /** Fails if the application wrote any row that this apply has given a version. */
   void check() {
     for (PgTable table : tablesInLog("not side_effect")) {

@@ -12,6 +12,7 @@ import io.vertx.sqlclient.Row;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
@@ -19,15 +20,28 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads version records, alone or with the rows that they stand for. */
 final class RowReader {
-  private static final String VERSION_COLUMNS =
-      "v.id, v.writer, v.counter, v.written_at, v.liveness, v.author, v.moved_to, v.seen,"
-          + " v.siblings, v.local_id, v.key::text";
-  private static final int SIZE = 11;
-  private static final int FIRST_CELL = 12;
+
+  private static final int SIZE = 12;
+  private static final int FIRST_CELL = 13;
 
   /** Takes one row. Without cells, it is deleted, too large, or missing from the table. */
   interface Reader {
     void row(UUID id, StoredRow stored, boolean isMissing);
+  }
+
+  /**
+   * Some version records, named {@code v}.
+   *
+   * @param many whether one pass over the table beats an index probe for each row
+   */
+  record Which(String from, String condition, boolean many, List<Object> parameters) {
+    // Only an apply, which asks by id, needs to know where a row lies and its key.
+    String columns() {
+      return "v.id, v.writer, v.counter, v.written_at, v.liveness, v.author, v.moved_to, v.seen, v.siblings, "
+          + (from.startsWith("unnest")
+              ? "v.local_id, v.key::text, v.ctid::text as place"
+              : "null::bigint as local_id, null as key, null as place");
+    }
   }
 
   private final Session session;
@@ -44,11 +58,7 @@ final class RowReader {
 
   Map<UUID, StoredRow> versions(Collection<UUID> ids) {
     Map<UUID, StoredRow> found = new HashMap<>(ids.size() * 2);
-    streamVersions(
-        "v.id = any ($1)",
-        (id, stored, missing) -> found.put(id, stored),
-        ids.toArray(UUID[]::new),
-        null);
+    streamVersions(withIds(ids), (id, stored, missing) -> found.put(id, stored));
     return found;
   }
 
@@ -60,52 +70,64 @@ final class RowReader {
   Map<UUID, StoredRow> someContents(Collection<UUID> ids) {
     Map<UUID, StoredRow> found = new HashMap<>();
     AtomicLong weight = new AtomicLong();
-    Reader keep =
+    streamContents(
+        withIds(ids),
         (id, stored, missing) -> {
           if (weight.get() < Chunks.MOST_WEIGHT) {
             weight.addAndGet(stored.set().weight());
             found.put(id, stored);
           }
-        };
-    streamContents("v.id = any ($1)", false, keep, ids.toArray(UUID[]::new), null);
+        });
     return found;
   }
 
-  void streamVersions(String condition, Reader reader, Object first, @Nullable Object second) {
-    session.stream(
-        "select %s from tandem.row_version v where v.table_id = %d and %s"
-            .formatted(VERSION_COLUMNS, table.id(), condition),
-        row -> reader.row(row.getUUID(0), stored(row), false),
-        parameters(first, second));
+  /** One index probe for each, whatever the planner's statistics say. */
+  Which withIds(Collection<UUID> ids) {
+    return new Which(
+        "unnest($1::uuid[]) w (wanted), lateral (select *, ctid from tandem.row_version"
+            + " where id = w.wanted and table_id = %d limit 1) v".formatted(table.id()),
+        "true",
+        false,
+        List.of((Object) ids.toArray(UUID[]::new)));
   }
 
-  void streamContents(
-      String condition, boolean manyRows, Reader reader, Object first, @Nullable Object second) {
+  Which where(String condition, boolean many, List<Object> parameters) {
+    return new Which(
+        "tandem.row_version v",
+        "v.table_id = " + table.id() + " and " + condition,
+        many,
+        parameters);
+  }
+
+  void streamVersions(Which which, Reader reader) {
+    session.stream(
+        "select %s from %s where %s".formatted(which.columns(), which.from(), which.condition()),
+        row -> reader.row(row.getUUID(0), stored(row), false),
+        which.parameters().toArray());
+  }
+
+  void streamContents(Which which, Reader reader) {
     int columns = table.columns().size();
     // "offset 0" keeps each layer apart, so that no value is printed twice. A row over the limit
     // never reaches the daemon's memory.
     String sql =
         """
         select id, writer, counter, written_at, liveness, author, moved_to, seen, siblings,
-          local_id, key, size, %s
+          local_id, key, place, size, %s
         from (select *, case when present then %s end as size
-          from (select %s, r.ctid is not null as present, %s from tandem.row_version v %s
-                where v.table_id = %d and %s offset 0) printed offset 0) measured
+          from (select %s, r.ctid is not null as present, %s from %s %s
+                where %s offset 0) printed offset 0) measured
         """
             .formatted(
                 Sql.each(columns, ", ", this::cellIfSmall),
                 Sql.each(columns, " + ", this::sizeOfCell),
-                VERSION_COLUMNS,
+                which.columns(),
                 Sql.each(columns, ", ", this::printedCell),
-                table.joinRow(table.isRowOf("r", "v"), manyRows),
-                table.id(),
-                condition);
+                which.from(),
+                table.joinRow(table.isRowOf("r", "v"), which.many()),
+                which.condition());
     table.withJoinPlan(
-        session, () -> session.stream(sql, row -> read(row, reader), parameters(first, second)));
-  }
-
-  private static Object[] parameters(Object first, @Nullable Object second) {
-    return second == null ? new Object[] {first} : new Object[] {first, second};
+        session, () -> session.stream(sql, row -> read(row, reader), which.parameters().toArray()));
   }
 
   private String printedCell(int i) {
@@ -169,7 +191,7 @@ final class RowReader {
     if (siblings != null) {
       set = set.merge(new VersionSet(VersionJson.read(table.table(), siblings)));
     }
-    return new StoredRow(set, winner, row.getLong(9), row.getString(10));
+    return new StoredRow(set, winner, row.getLong(9), row.getString(10), row.getString(11));
   }
 
   private static VersionVector vector(Long @Nullable [] pairs) {

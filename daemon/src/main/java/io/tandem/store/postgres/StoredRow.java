@@ -11,8 +11,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param winner the version that the table holds, which has cells only once they were read
  * @param key the text of its key, for a table whose identity is its key
+ * @param place where its version record lay a moment ago; null when that may have changed
  */
-record StoredRow(VersionSet set, Version winner, @Nullable Long localId, @Nullable String key) {
+record StoredRow(
+    VersionSet set,
+    Version winner,
+    @Nullable Long localId,
+    @Nullable String key,
+    @Nullable String place) {
   /** A version without cells says the same as the table. */
   StoredRow withContent(Cells cells) {
     UnaryOperator<Version> fill =
@@ -20,6 +26,6 @@ record StoredRow(VersionSet set, Version winner, @Nullable Long localId, @Nullab
           Cells own = v.cells();
           return v.isStored() ? v.withCells(own == null ? cells : own.filledFrom(cells)) : v;
         };
-    return new StoredRow(set.map(fill), fill.apply(winner), localId, key);
+    return new StoredRow(set.map(fill), fill.apply(winner), localId, key, place);
   }
 }

@@ -26,7 +26,12 @@ final class VersionWriter {
     write(
         context,
         table,
-        plans.stream().filter(plan -> plan.stored != null).toList(),
+        plans.stream().filter(plan -> place(plan) != null).toList(),
+        "update tandem.row_version v set (%1$s) = (%2$s) from %3$s where v.ctid = s.place::tid");
+    write(
+        context,
+        table,
+        plans.stream().filter(plan -> plan.stored != null && place(plan) == null).toList(),
         "update tandem.row_version v set (%1$s) = (%2$s) from %3$s where v.id = s.id and v.table_id = %4$d");
   }
 
@@ -37,6 +42,7 @@ final class VersionWriter {
     }
     Columns<Plan> c = new Columns<>(plans);
     c.uuids("id", plan -> plan.id);
+    c.texts("place", VersionWriter::place);
     c.numbers("writer", plan -> plan.decision().winner().writer());
     c.numbers("counter", plan -> plan.decision().winner().counter());
     c.numbers("written_at", plan -> plan.decision().winner().time());
@@ -63,6 +69,10 @@ final class VersionWriter {
     context
         .session()
         .later(statement.formatted(COLUMNS, values, c.source("s"), table.id()), c.parameters());
+  }
+
+  private static @Nullable String place(Plan plan) {
+    return plan.stored == null ? null : plan.stored.place();
   }
 
   private static boolean hasSiblings(Plan plan) {
