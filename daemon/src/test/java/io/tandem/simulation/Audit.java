@@ -54,7 +54,7 @@ final class Audit {
     BitSet overwritten = new BitSet();
     survivors.forEach(write -> overwritten.or(write.overwrote()));
     for (Write write : survivors) {
-      if (overwritten.get(write.number())) {
+      if (overwritten.get(write.number()) || oracle.wasDestroyed(write)) {
         continue;
       }
       for (Node node : nodes) {

@@ -23,6 +23,7 @@ final class Oracle {
   private final Trace trace;
   private final List<Write> writes = new ArrayList<>();
   private final BitSet revivals = new BitSet();
+  private final BitSet destroyed = new BitSet();
   private final Map<Node, Knowledge> knowledge = new HashMap<>();
   private final Map<Route, BitSet> parcels = new HashMap<>();
   private final Set<Verdict> verdicts = new HashSet<>();
@@ -85,7 +86,11 @@ final class Oracle {
    * count a write as a rival of one that it saw. That loses nothing, but can change the winner.
    */
   void restored(Node node, Knowledge backup, boolean hasSentSince) {
+    BitSet lost = (BitSet) of(node).unsent.clone();
+    lost.andNot(backup.stored);
     knowledge.put(node, backup.copy());
+    lost.andNot(anywhere());
+    destroyed.or(lost);
     if (hasSentSince) {
       among(backup.unsent).forEach(write -> withOpenWinner.add(write.row()));
     }
@@ -101,13 +106,14 @@ final class Oracle {
 
   /** The application's writes, less those of which restores destroyed every copy. */
   List<Write> survivors() {
-    BitSet anywhere = new BitSet();
-    for (Knowledge known : knowledge.values()) {
-      anywhere.or(known.stored);
-      anywhere.or(known.held);
-    }
-    anywhere.andNot(revivals);
-    return among(anywhere);
+    BitSet survivors = anywhere();
+    survivors.andNot(revivals);
+    return among(survivors);
+  }
+
+  /** Whether a restore destroyed it before it ever left, even if a later one brought it back. */
+  boolean wasDestroyed(Write write) {
+    return destroyed.get(write.number());
   }
 
   /** What the row would hold on this machine if its held versions could be stored. */
@@ -158,6 +164,15 @@ final class Oracle {
     of(node).unsent.set(write.number());
     trace.detail("%s %s %s", node, revivals.get(write.number()) ? "revives" : "commits", write);
     return write;
+  }
+
+  private BitSet anywhere() {
+    BitSet anywhere = new BitSet();
+    for (Knowledge known : knowledge.values()) {
+      anywhere.or(known.stored);
+      anywhere.or(known.held);
+    }
+    return anywhere;
   }
 
   private BitSet waiting(Node node, BitSet parcel) {
