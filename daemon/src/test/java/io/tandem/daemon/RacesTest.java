@@ -65,6 +65,24 @@ class RacesTest {
     s.assertSettled();
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"text", "uuid"})
+  void theSameKeyInsertedDuringAnApplyIsAConflictAndNotHeld(String type) {
+    String insert = "insert into tag values (md5('key')::%s, '%s')";
+    s.pair(
+        Gate.TABLE + "create table tag (name %s primary key, v text);".formatted(type),
+        "",
+        "grace_period: 0s");
+    s.a.sql(insert.formatted(type, "sent"));
+
+    Gate gate = new Gate(s.a, s.b);
+    s.b.sql(insert.formatted(type, "raced"));
+    JsonNode result = gate.open();
+
+    assertThat(result.get("held").asInt()).isZero();
+    assertThat(s.b.conflicts().toString()).contains("sent", "raced");
+  }
+
   @Test
   void aChildThatIsNotCommittedYetKeepsItsParent() throws SQLException {
     s.pair(
