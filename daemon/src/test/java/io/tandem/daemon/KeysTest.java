@@ -11,6 +11,8 @@ import io.tandem.testing.Sites;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which row is which, for every shape of key. */
 class KeysTest {
@@ -239,6 +241,26 @@ class KeysTest {
     s.a.sync(s.b);
 
     assertThat(s.b.sql("select * from slot order by 1")).containsExactly("2|a", "3|b", "4|c");
+    s.assertSettled();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", ", primary key (note, tag)"})
+  void aLinkThatArrivesAndIsAlsoMadeByACascadeIsStoredOnce(String key) {
+    s.pair(
+        """
+        create table note (id int primary key); create table tag (name text primary key);
+        create table link (note int not null references note,
+          tag text not null references tag on update cascade %s);
+        """
+            .formatted(key),
+        "insert into note values (1); insert into tag values ('old');");
+    s.a.sql("update tag set name = 'new'; insert into link values (1, 'new')");
+    s.b.sql("insert into link values (1, 'old')");
+
+    assertThat(s.b.sync(s.a).get("held").asInt()).isZero();
+
+    assertThat(s.b.sql("table link")).containsExactly("1|new");
     s.assertSettled();
   }
 }

@@ -133,6 +133,19 @@ final class Solver {
         """
             .formatted(
                 Pending.TABLE, updates, exists.apply("p.old_key"), exists.apply("p.new_key")));
+    // A cascade may also have made the very link that is arriving, which must not be stored twice.
+    if (table.kind() == Kind.KEY && table.columns().size() == table.key().size()) {
+      session.update(
+          """
+          update %s p set op = 'U', old_key = new_key where %s and %s and new_key in (
+            select key from tandem.change_log where table_id = %d and side_effect)
+          """
+              .formatted(
+                  Pending.TABLE,
+                  Batch.of(List.of(table), "I").has("p"),
+                  exists.apply("p.new_key"),
+                  table.id()));
+    }
   }
 
   /** Where a key cannot be changed in place, the new row may still fit beside the old one. */
