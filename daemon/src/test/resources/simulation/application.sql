@@ -11,7 +11,7 @@ create table note (
 create table tag (label text primary key, value text not null);
 create table note_tag (
   note integer not null references note on delete cascade,
-  tag text not null references tag on delete cascade
+  tag text not null references tag on delete cascade on update cascade
 );
 
 create view every_row (table_name, label, value, email, soft_deleted, person, note, tag) as

@@ -25,7 +25,7 @@ final class Application {
   }
 
   boolean write(Node node) {
-    return node.rows().isEmpty() || dice.chance(30)
+    return (node.rows().isEmpty() || dice.chance(30))
         ? insert(node)
         : write(node, dice.pick(List.copyOf(node.rows().keySet())));
   }
@@ -71,6 +71,9 @@ final class Application {
     if (row.table().equals("person") && dice.chance(20)) {
       return swapEmails(node, row.label(), dice.pick(labels(node, "person")));
     }
+    if (row.table().equals("tag") && dice.chance(30)) {
+      return renameTag(node, row.label(), dice.pick(TAGS));
+    }
     List<String> extras =
         switch (row.table()) {
           case "person" ->
@@ -93,6 +96,12 @@ final class Application {
         updating("person", one, ", email = null")
             + updating("person", other, ", email = " + emailOf(node, one))
             + updating("person", one, ", email = " + emailOf(node, other)));
+  }
+
+  private boolean renameTag(Node node, String from, String to) {
+    trace.detail("%s renames tag %s to %s", node, from, to);
+    oracle.renamed(from, to);
+    return commit(node, updating("tag", from, ", label = '" + to + "'"));
   }
 
   private boolean insertTag(Node node, String label) {

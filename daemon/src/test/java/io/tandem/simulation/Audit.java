@@ -10,6 +10,7 @@ import java.util.TreeSet;
 
 /** Checks the first two promises on machines that have healed: they agree, and lost nothing. */
 final class Audit {
+  private final World world;
   private final List<Node> nodes;
   private final Oracle oracle;
   private final Trace trace;
@@ -17,6 +18,7 @@ final class Audit {
   private final Map<Node, List<Logged>> logs = new LinkedHashMap<>();
 
   Audit(World world) {
+    this.world = world;
     this.nodes = world.nodes;
     this.oracle = world.oracle;
     this.trace = world.trace;
@@ -30,7 +32,8 @@ final class Audit {
   void run() {
     checkRowsAreEqual();
     checkNoWriteVanished();
-    held.forEach((node, rows) -> rows.forEach((row, reason) -> checkHeld(node, row, reason)));
+    held.forEach(
+        (node, rows) -> rows.forEach((row, reason) -> checkHeld(world, node, row, reason)));
     logs.forEach((node, log) -> log.forEach(entry -> checkLogged(node, entry)));
     logs.get(nodes.get(0)).forEach(entry -> trace.count("conflicts"));
   }
@@ -69,11 +72,11 @@ final class Audit {
     }
   }
 
-  private void checkHeld(Node node, RowName row, String reason) {
-    trace.count("rows held at the end");
+  static void checkHeld(World world, Node node, RowName row, String reason) {
+    world.trace.count("held rows checked");
     if (reason.isBlank()
-        || (oracle.hasSureWinner(row) && fits(node, row, oracle.wanted(node, row)))) {
-      trace.violation("%s holds %s without cause: \"%s\"", node, row, reason);
+        || (world.oracle.hasSureWinner(row) && fits(node, row, world.oracle.wanted(node, row)))) {
+      world.trace.violation("%s holds %s without cause: \"%s\"", node, row, reason);
     }
   }
 

@@ -53,6 +53,11 @@ record FaultyLine(Node from, Node to, Faults faults, Dice dice) implements Line 
     InputStream broken =
         new InputStream() {
           @Override
+          public int read(byte[] into, int offset, int count) throws IOException {
+            return read();
+          }
+
+          @Override
           public int read() throws IOException {
             throw new IOException("The simulated line was cut.");
           }

@@ -29,6 +29,8 @@ final class Oracle {
   private final Set<Verdict> verdicts = new HashSet<>();
   private final Set<RowName> withOpenWinner = new HashSet<>();
 
+  private final Set<String> renamedTags = new HashSet<>();
+
   Oracle(Trace trace) {
     this.trace = trace;
   }
@@ -47,6 +49,27 @@ final class Oracle {
       }
     }
     add(node, row, after, node.id(), node.millis(), overwrote);
+  }
+
+  /**
+   * A row that is absent before an apply and after it gives no sign of which came first. So a write
+   * that creates it meanwhile may count as having seen the arriving deletes, or as a rival.
+   */
+  void raced(Node node, BitSet parcel, Set<RowName> created) {
+    for (RowName row : created) {
+      List<Write> arriving = among(waiting(node, parcel), row);
+      List<Write> own = among(of(node).stored, row);
+      for (Write delete : DocumentedRule.rivals(arriving)) {
+        if (delete.content().isAbsent()) {
+          withOpenWinner.add(row);
+          own.get(own.size() - 1).overwrote().set(delete.number());
+        }
+      }
+    }
+  }
+
+  void renamed(String tag, String to) {
+    renamedTags.addAll(List.of(tag, to));
   }
 
   /** A parcel stands for all that its sender has stored, however little of that it must carry. */
@@ -78,6 +101,7 @@ final class Oracle {
     }
     Set<RowName> rows = new TreeSet<>(node.rows().keySet());
     among(known.stored).forEach(write -> rows.add(write.row()));
+    rows.stream().filter(this::mayFollowRename).forEach(row -> followRename(node, row));
     rows.stream().filter(this::hasSureWinner).forEach(row -> check(node, row, before, wasRaced));
   }
 
@@ -121,6 +145,20 @@ final class Oracle {
     BitSet all = (BitSet) of(node).stored.clone();
     all.or(of(node).held);
     return DocumentedRule.winner(DocumentedRule.rivals(among(all, row))).content();
+  }
+
+  private boolean mayFollowRename(RowName row) {
+    return renamedTags.stream().anyMatch(tag -> row.label().endsWith("+" + tag));
+  }
+
+  /** An arriving change of key cascades into this machine's own links, as edits of this machine. */
+  private void followRename(Node node, RowName link) {
+    withOpenWinner.add(link);
+    List<Write> rivals = DocumentedRule.rivals(among(of(node).stored, link));
+    Content expected = rivals.isEmpty() ? Content.ABSENT : DocumentedRule.winner(rivals).content();
+    if (!expected.equals(node.content(link))) {
+      wrote(node, link, expected, node.content(link));
+    }
   }
 
   private void check(Node node, RowName row, BitSet before, boolean wasRaced) {

@@ -16,6 +16,10 @@ import org.assertj.core.util.Throwables;
 /** One seed: pairs some machines, lets things happen to them, heals them, and has them audited. */
 final class Simulation {
   private record Link(Node one, Node other) {
+    Link reversed() {
+      return new Link(/* one= */ other, /* other= */ one);
+    }
+
     boolean touches(Node node) {
       return one == node || other == node;
     }
@@ -185,7 +189,7 @@ final class Simulation {
       due.remove(link);
       world.changed.clear();
       boolean mayLeaveWork = holdsRows(link);
-      sync(dice.chance(50) ? link : new Link(link.other, link.one), PLAIN);
+      sync(dice.chance(50) ? link : link.reversed(), PLAIN);
       links.stream()
           .filter(next -> world.changed.stream().anyMatch(next::touches))
           .forEach(due::add);

@@ -13,8 +13,10 @@ import io.tandem.store.RowSink;
 import io.tandem.store.Selection;
 import io.tandem.store.Store;
 import java.util.BitSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /**
@@ -92,7 +94,7 @@ final class StoreTap {
     List<RowName> news = world.oracle.news(node, parcel);
     world.trace.detail("%s applies %s", node, news);
     wasRaced = false;
-    arguments[0] = with(delivery, disturbed(delivery.arrival(), news));
+    arguments[0] = with(delivery, disturbed(delivery.arrival(), parcel, news));
 
     Applied applied = (Applied) proceed.get();
 
@@ -101,6 +103,10 @@ final class StoreTap {
         applied.held() == 0 ? Map.of() : node.database.held(world.identities);
     held.forEach((row, reason) -> world.trace.detail("%s holds %s: %s", node, row, reason));
     world.oracle.applied(node, parcel, held.keySet(), wasRaced);
+    // A racing write may have removed the obstacle just after the apply met it.
+    if (!wasRaced) {
+      held.forEach((row, reason) -> Audit.checkHeld(world, node, row, reason));
+    }
     if (!applied.tables().isEmpty()) {
       world.changed.add(node);
     }
@@ -109,7 +115,7 @@ final class StoreTap {
   }
 
   /** An apply reads its arrival table by table, all the way from its fold to its commit. */
-  private Arrival disturbed(Arrival arrival, List<RowName> news) {
+  private Arrival disturbed(Arrival arrival, BitSet parcel, List<RowName> news) {
     return Interception.around(
         Arrival.class,
         arrival,
@@ -117,17 +123,21 @@ final class StoreTap {
           mayCrash(Kind.CRASH_IN_APPLY);
           if (!method.equals("checkpoint") && !news.isEmpty() && world.faults.races()) {
             world.trace.detail("race before %s of %s", method, ((Table) arguments[0]).name());
-            race(news);
+            race(parcel, news);
           }
           return proceed.get();
         });
   }
 
-  private void race(List<RowName> news) {
+  private void race(BitSet parcel, List<RowName> news) {
+    Set<RowName> before = node.rows().keySet();
     if (world.dice.chance(75)
         ? world.application.write(node, world.dice.pick(news))
         : world.application.write(node)) {
       wasRaced = true;
+      Set<RowName> created = new HashSet<>(node.rows().keySet());
+      created.removeAll(before);
+      world.oracle.raced(node, parcel, created);
       world.trace.count("writes during an apply");
     }
   }

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 
 /** What happened in one seed, and which promises it broke. */
+@SuppressWarnings("AnnotateFormatMethod") // That annotation is not on the class path.
 final class Trace {
   private final long seed;
   private final Map<String, Integer> tally;
