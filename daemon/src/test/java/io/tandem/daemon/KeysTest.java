@@ -23,6 +23,15 @@ class KeysTest {
       create table post_tag (post_id int references post on delete cascade, tag_id int not null references tag);
       """;
 
+  private static final String LINKS =
+      """
+      create table note (id int primary key); create table tag (name text primary key);
+      create table link (note int not null references note,
+        tag text not null references tag on update cascade %s);
+      """;
+  private static final String NOTE_AND_TAG =
+      "insert into note values (1); insert into tag values ('old');";
+
   @RegisterExtension final Sites s = new Sites();
 
   @Test
@@ -247,20 +256,38 @@ class KeysTest {
   @ParameterizedTest
   @ValueSource(strings = {"", ", primary key (note, tag)"})
   void aLinkThatArrivesAndIsAlsoMadeByACascadeIsStoredOnce(String key) {
-    s.pair(
-        """
-        create table note (id int primary key); create table tag (name text primary key);
-        create table link (note int not null references note,
-          tag text not null references tag on update cascade %s);
-        """
-            .formatted(key),
-        "insert into note values (1); insert into tag values ('old');");
+    s.pair(LINKS.formatted(key), NOTE_AND_TAG);
     s.a.sql("update tag set name = 'new'; insert into link values (1, 'new')");
     s.b.sql("insert into link values (1, 'old')");
 
     assertThat(s.b.sync(s.a).get("held").asInt()).isZero();
 
     assertThat(s.b.sql("table link")).containsExactly("1|new");
+    s.assertSettled();
+  }
+
+  @Test
+  void aLinkThatACascadeMakesOutlivesAnArrivingTombstone() {
+    s.pair(LINKS.formatted(""), NOTE_AND_TAG);
+    s.a.sql("update tag set name = 'new'; insert into link values (1, 'new'); delete from link");
+    s.b.sql("insert into link values (1, 'old')");
+
+    s.b.sync(s.a);
+
+    assertThat(s.a.sql("table link")).containsExactly("1|new");
+    s.assertSettled();
+  }
+
+  @Test
+  void aLinkThatWinsItsConflictStillFollowsACascade() {
+    s.pair(LINKS.formatted(""), NOTE_AND_TAG + "insert into link values (1, 'old')");
+    s.a.sql("update tag set name = 'new'");
+    s.b.sql("delete from link; insert into link values (1, 'old')");
+
+    s.b.sync(s.a);
+
+    assertThat(s.b.sql("select liveness from tandem.row_version where key = '{1,old}'"))
+        .containsExactly("2");
     s.assertSettled();
   }
 }

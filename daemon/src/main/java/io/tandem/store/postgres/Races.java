@@ -115,16 +115,39 @@ final class Races {
    */
   boolean dropOwnEntries() {
     for (PgTable table : tablesInLog("side_effect")) {
-      session.update(
-          "delete from tandem.change_log l where table_id = %d and side_effect and %s"
-              .formatted(table.id(), isWritten(table, "l")));
+      table.withJoinPlan(
+          session,
+          () -> {
+            dropEntries(table, "v.liveness <> 2", "exists");
+            dropEntries(table, "v.liveness = 2", "not exists");
+          });
     }
     return session.update("update tandem.change_log set side_effect = false where side_effect") > 0;
   }
 
+  /** A cascaded change of key can make or remove a row against its new version; that is an edit. */
+  private void dropEntries(PgTable table, String version, String presence) {
+    session.update(
+        """
+        delete from tandem.change_log l where table_id = %d and side_effect and %s
+          and %s (select from %s r where %s)
+        """
+            .formatted(
+                table.id(),
+                isWritten(table, "l", version),
+                presence,
+                table.relation().rows(),
+                table.hasKey("r", "l.key")));
+  }
+
   private String isWritten(PgTable table, String entry) {
-    return "exists (select from tandem.row_version v where %s and v.change_number + 0 = %d)"
-        .formatted(table.isVersionOf("v", entry + ".key"), context.stamp().changeNumber());
+    return isWritten(table, entry, "true");
+  }
+
+  private String isWritten(PgTable table, String entry, String condition) {
+    return "exists (select from tandem.row_version v where %s and v.change_number + 0 = %d and %s)"
+        .formatted(
+            table.isVersionOf("v", entry + ".key"), context.stamp().changeNumber(), condition);
   }
 
   private List<PgTable> tablesInLog(String condition) {
