@@ -68,7 +68,8 @@ final class Spool {
             && last.id().equals(partial.id())
             && !last.packed().isCompletedExceptionally()
             && last.packed().join().equals(wanted)
-            && partial.bytes() >= 0
+            // From offset 0, the receiver would take an old parcel for a fresh one.
+            && partial.bytes() > 0
             && partial.bytes() <= last.file().length();
     return resumes
         ? Optional.of(stream(requireNonNull(last), requireNonNull(partial).bytes()))
