@@ -155,6 +155,10 @@ create index sync_conflict_log_open on tandem.sync_conflict_log (id) where dismi
 create function tandem.clock() returns timestamptz language sql volatile
   as 'select pg_catalog.clock_timestamp()';
 
+-- Whether capture announces each commit. The daemon replaces this function, and PostgreSQL plans
+-- its callers anew with the constant in place, so that asking costs the application nothing.
+create function tandem.is_live() returns boolean language sql immutable as 'select false';
+
 -- Infinite times are brought within the years that every reader can print.
 create function tandem.micros(at timestamptz) returns bigint language sql stable as $$
   select case when at is not null then

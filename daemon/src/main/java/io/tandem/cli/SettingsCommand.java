@@ -26,6 +26,9 @@ final class SettingsCommand extends Subcommand {
       description = "How long the application must not have written before a timed sync.")
   @Nullable String quietPeriod;
 
+  @Option(names = "--live", arity = "1", paramLabel = FLAG, description = "Sync each commit.")
+  @Nullable Boolean live;
+
   @Option(
       names = "--notify-on-conflict",
       arity = "1",
@@ -36,7 +39,7 @@ final class SettingsCommand extends Subcommand {
   @Override
   public Integer call() {
     boolean onlyShow =
-        Stream.of(enabled, interval, onStartup, quietPeriod, notifyOnConflict)
+        Stream.of(enabled, interval, onStartup, quietPeriod, live, notifyOnConflict)
             .allMatch(Objects::isNull);
     show(
         onlyShow ? daemon().get("settings") : daemon().post("settings", changes()),
@@ -50,14 +53,15 @@ final class SettingsCommand extends Subcommand {
             .with("enabled", enabled)
             .with("interval", interval)
             .with("on_startup", onStartup)
-            .with("quiet_period", quietPeriod);
+            .with("quiet_period", quietPeriod)
+            .with("live", live);
     return new Fields().with("auto_sync", autoSync).with("notify_on_conflict", notifyOnConflict);
   }
 
   private static String inWords(Node settings) {
     List<String> changed = settings.list("changed").stream().map(Node::text).toList();
     Grid grid = new Grid().row("SETTING", "VALUE", "FROM");
-    for (String name : List.of("enabled", "interval", "on_startup", "quiet_period")) {
+    for (String name : List.of("enabled", "interval", "on_startup", "quiet_period", "live")) {
       addRow(grid, "auto_sync." + name, settings.get("auto_sync").text(name), changed);
     }
     addRow(grid, "notify_on_conflict", settings.text("notify_on_conflict"), changed);

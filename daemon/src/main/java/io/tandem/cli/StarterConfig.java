@@ -27,7 +27,7 @@ final class StarterConfig {
       # The local API, on loopback only.
       # local_port: 8471
 
-      # auto_sync: {enabled: true, interval: 15m, on_startup: true, quiet_period: 30s}
+      # auto_sync: {enabled: true, interval: 15m, on_startup: true, quiet_period: 30s, live: false}
 
       # Conflicting edits closer together than this are tied. Keep it the same on every machine.
       # grace_period: 5s

@@ -78,6 +78,7 @@ public final class ConfigFile {
         section.get("interval", Formats::positiveDuration).orElse(defaults.interval()),
         section.get("on_startup", Value::flag).orElse(defaults.onStartup()),
         section.get("quiet_period", Formats::duration).orElse(defaults.quietPeriod()),
+        section.get("live", Value::flag).orElse(defaults.live()),
         section.get("verify_interval", Formats::duration).orElse(defaults.verifyInterval()));
   }
 

@@ -9,6 +9,7 @@ public enum Setting {
   INTERVAL("auto_sync.interval"),
   ON_STARTUP("auto_sync.on_startup"),
   QUIET_PERIOD("auto_sync.quiet_period"),
+  LIVE("auto_sync.live"),
   NOTIFY_ON_CONFLICT("notify_on_conflict");
 
   private final String key;

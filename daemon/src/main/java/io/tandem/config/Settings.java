@@ -50,6 +50,7 @@ public final class Settings {
         duration(Setting.INTERVAL, autoSync.interval()),
         flag(Setting.ON_STARTUP, autoSync.onStartup()),
         duration(Setting.QUIET_PERIOD, autoSync.quietPeriod()),
+        flag(Setting.LIVE, autoSync.live()),
         autoSync.verifyInterval());
   }
 

@@ -105,6 +105,7 @@ public final class Daemon implements AutoCloseable {
     waitFor(vertx.deployVerticle(peerServer));
     waitFor(vertx.deployVerticle(localApi));
     sync.startSchedule();
+    sync.startLiveSync(peerServer.liveLines(client));
     localPort = localApi.actualPort();
     LOG.log(
         Level.INFO, "{0} is ready. Peers reach it at {1}.", config.name(), peerServer.listening());

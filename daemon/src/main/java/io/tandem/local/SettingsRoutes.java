@@ -10,7 +10,8 @@ import java.util.Map;
 
 /** Read and change the schedule. The notify command is not among these: it runs a program. */
 final class SettingsRoutes {
-  record AutoSyncView(boolean enabled, String interval, boolean onStartup, String quietPeriod) {}
+  record AutoSyncView(
+      boolean enabled, String interval, boolean onStartup, String quietPeriod, boolean live) {}
 
   record View(AutoSyncView autoSync, boolean notifyOnConflict, List<String> changed) {}
 
@@ -27,7 +28,8 @@ final class SettingsRoutes {
 
   private View change(Call call) {
     Body body = call.body("auto_sync", "notify_on_conflict");
-    Body autoSync = body.object("auto_sync", "enabled", "interval", "on_startup", "quiet_period");
+    Body autoSync =
+        body.object("auto_sync", "enabled", "interval", "on_startup", "quiet_period", "live");
     Map<Setting, String> values = new EnumMap<>(Setting.class);
     for (Setting setting : Setting.values()) {
       String name = setting.key().replace("auto_sync.", "");
@@ -49,7 +51,8 @@ final class SettingsRoutes {
             now.enabled(),
             Durations.format(now.interval()),
             now.onStartup(),
-            Durations.format(now.quietPeriod())),
+            Durations.format(now.quietPeriod()),
+            now.live()),
         settings.notifyOnConflict(),
         settings.changedKeys());
   }

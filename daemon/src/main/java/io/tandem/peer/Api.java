@@ -18,6 +18,12 @@ final class Api {
   /** The error code of a stream that failed before the first byte of the answer. */
   static final String BROKEN_STREAM = "BROKEN_STREAM";
 
+  /** The WebSocket on which a machine announces news, and the only message that it carries. */
+  static final String LIVE_ROUTE = "live";
+
+  static final String NEWS = "news";
+  static final int LARGEST_LIVE_FRAME = 256;
+
   static final ObjectMapper JSON = new ObjectMapper();
 
   private static final int MAJOR = 1;

@@ -33,7 +33,7 @@ final class ConnectionWatch {
     }
     openByAddress.merge(address, 1, Integer::sum);
     timers.put(connection, NO_TIMER);
-    connection.closeHandler(nothing -> closed(connection, address));
+    connection.closeHandler(nothing -> forget(connection));
     Sockets.probeOften(connection);
     closeAfter(connection, limits.headerWait());
   }
@@ -66,9 +66,12 @@ final class ConnectionWatch {
     }
   }
 
-  private void closed(HttpConnection connection, String address) {
+  /** For a connection that has closed, or become a WebSocket, whose end is not reported here. */
+  void forget(HttpConnection connection) {
     setTimer(connection, NO_TIMER);
-    timers.remove(connection);
-    openByAddress.computeIfPresent(address, (key, open) -> open == 1 ? null : open - 1);
+    if (timers.remove(connection) != null) {
+      openByAddress.computeIfPresent(
+          connection.remoteAddress().hostAddress(), (key, open) -> open == 1 ? null : open - 1);
+    }
   }
 }

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * or that refuses is a {@link Problem}; a transfer that breaks is an {@link IOException}.
  */
 public final class PeerClient {
-  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
+  static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
   private static final Duration HANDSHAKE_PATIENCE = Duration.ofMinutes(1);
   private static final Duration BASE_PATIENCE = Duration.ofMinutes(10);
   private static final Duration STEP_PATIENCE = Duration.ofHours(2);
@@ -127,7 +127,7 @@ public final class PeerClient {
     return vertx;
   }
 
-  private Target targetOf(Peer peer) {
+  Target targetOf(Peer peer) {
     PeerEntry entry = machine.book().roster().peer(peer.id()).orElse(null);
     if (entry == null || entry.revoked()) {
       throw new Problem(
@@ -144,7 +144,7 @@ public final class PeerClient {
         entry.name(), contact.url(), contact.token(), contact.fingerprint(), Map.of());
   }
 
-  private RequestOptions options(Target target, HttpMethod method, String route) {
+  RequestOptions options(Target target, HttpMethod method, String route) {
     RequestOptions options =
         new RequestOptions()
             .setMethod(method)

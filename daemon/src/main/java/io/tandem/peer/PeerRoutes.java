@@ -43,7 +43,7 @@ final class PeerRoutes {
     handshakes = new Handshakes(machine, responder, tokens, clock);
   }
 
-  Router router(Vertx vertx, ConnectionWatch watch) {
+  Router router(Vertx vertx, ConnectionWatch watch, Audience audience) {
     Router router = Router.router(vertx);
     router.route().handler(watch::serving).failureHandler(PeerRoutes::failed);
     router.route(Api.PREFIX + "*").handler(guards::admit);
@@ -63,6 +63,10 @@ final class PeerRoutes {
         .handler(this::push);
     router.route(Api.PREFIX + "manifest").handler(only(HttpMethod.GET)).handler(this::manifest);
     router.route(Api.PREFIX + "pull").handler(only(HttpMethod.GET)).handler(this::pull);
+    router
+        .route(Api.PREFIX + "live")
+        .handler(only(HttpMethod.GET))
+        .handler(routing -> audience.admit(routing, watch));
 
     router.route().handler(routing -> routing.fail(noSuchRoute()));
     router.errorHandler(400, PeerRoutes::failed).errorHandler(404, PeerRoutes::failed);

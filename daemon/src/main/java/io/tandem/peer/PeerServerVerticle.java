@@ -4,6 +4,7 @@ import io.tandem.config.Config;
 import io.tandem.config.HostPort;
 import io.tandem.home.HomeMachine;
 import io.tandem.model.Problem;
+import io.tandem.sync.LiveLines;
 import io.tandem.sync.Responder;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
@@ -40,6 +41,7 @@ public final class PeerServerVerticle extends VerticleBase {
   private final Limits limits;
   private final Network network;
   private final Workers workers;
+  private final Audience audience;
 
   private volatile @Nullable Bound bound;
   private @Nullable String lastComplaint;
@@ -68,6 +70,12 @@ public final class PeerServerVerticle extends VerticleBase {
     this.limits = limits;
     this.network = network;
     workers = new Workers(limits.callsAtOnce());
+    audience = new Audience(machine, limits.callsAtOnce());
+  }
+
+  /** The connections of live sync, in both directions. */
+  public LiveLines liveLines(PeerClient client) {
+    return new LiveSockets(client, machine, audience);
   }
 
   /** The address that peers are told; empty while the server is not running. */
@@ -154,7 +162,7 @@ public final class PeerServerVerticle extends VerticleBase {
             .connectionHandler(watch::opened)
             .exceptionHandler(cause -> LOG.log(Level.DEBUG, "A connection failed", cause))
             .invalidRequestHandler(PeerRoutes::unreadable)
-            .requestHandler(routes.router(vertx, watch));
+            .requestHandler(routes.router(vertx, watch, audience));
     HostPort address = placement.bind();
     return server
         .listen(address.port(), address.host())
@@ -175,6 +183,9 @@ public final class PeerServerVerticle extends VerticleBase {
             .setHttp2ClearTextEnabled(false)
             .setUseAlpn(false)
             .setDecompressionSupported(false)
+            .setPerFrameWebSocketCompressionSupported(false)
+            .setPerMessageWebSocketCompressionSupported(false)
+            .setMaxWebSocketFrameSize(Api.LARGEST_LIVE_FRAME)
             .setTcpNoDelay(true)
             .setTcpKeepAlive(true)
             .setMaxChunkSize(64 << 10)

@@ -4,6 +4,9 @@ import io.netty.channel.ChannelConfig;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.nio.NioChannelOption;
 import io.vertx.core.http.HttpConnection;
+import io.vertx.core.http.ServerWebSocket;
+import io.vertx.core.http.WebSocket;
+import io.vertx.core.internal.http.WebSocketInternal;
 import io.vertx.core.net.impl.ConnectionBase;
 import jdk.net.ExtendedSocketOptions;
 
@@ -18,11 +21,20 @@ final class Sockets {
    */
   static void probeOften(HttpConnection connection) {
     if (connection instanceof ConnectionBase base) {
-      ChannelConfig config = base.channel().config();
-      config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE), 30);
-      config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL), 10);
-      config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), 6);
+      probeOften(base.channel().config());
     }
+  }
+
+  static void probeOften(WebSocket socket) {
+    if (socket instanceof WebSocketInternal internal) {
+      probeOften(internal.channelHandlerContext().channel().config());
+    }
+  }
+
+  private static void probeOften(ChannelConfig config) {
+    config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE), 30);
+    config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL), 10);
+    config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), 6);
   }
 
   /**
@@ -35,6 +47,17 @@ final class Sockets {
       connection.close();
     } else {
       var unused = first.close();
+    }
+  }
+
+  static void cut(ServerWebSocket socket) {
+    if (socket instanceof WebSocketInternal internal) {
+      ChannelHandlerContext first = internal.channelHandlerContext().pipeline().firstContext();
+      if (first != null) {
+        var unused = first.close();
+      }
+    } else {
+      socket.close();
     }
   }
 }

@@ -62,7 +62,8 @@ public final class Messages {
       @Nullable String received,
       boolean dryRun,
       boolean full,
-      boolean allowDeletes) {}
+      boolean allowDeletes,
+      boolean live) {}
 
   /** The start of a transfer that broke. */
   public record Partial(UUID id, long bytes) {}

@@ -1,5 +1,7 @@
 package io.tandem.store;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * One machine's database. Every method blocks, may be called from any thread but an event loop, and
  * fails with a {@link io.tandem.model.Problem} while the database is away.
@@ -25,6 +27,14 @@ public interface Store extends AutoCloseable {
 
   /** Calls back when the change log has grown enough to be worth folding. */
   void onLogGrown(Runnable listener);
+
+  /**
+   * Calls back, on a thread that must not block, after the application commits a write, and
+   * whenever such a commit may have been missed. Does not block.
+   *
+   * @param listener replaces the one before; with none, the application's commits cost no extra
+   */
+  void watchCommits(@Nullable Runnable listener);
 
   @Override
   void close();

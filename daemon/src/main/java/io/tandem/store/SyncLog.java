@@ -36,6 +36,9 @@ public interface SyncLog {
 
   void end(long id, SyncResult result, Instant at);
 
+  /** Adds a completed sync to an entry that has ended. */
+  void extend(long id, SyncResult result, Instant at);
+
   /** Marks as failed the entries that a crash left open. */
   void failUnfinished(Instant startedBefore);
 

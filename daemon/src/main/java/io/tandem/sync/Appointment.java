@@ -29,6 +29,8 @@ record Appointment(
     CATCH_UP,
     INTERVAL,
     RETRY,
+    /** Due after the interval, and no sooner for a commit. */
+    BLOCKED,
     /** Never due: the same request would get the same refusal. */
     HALTED
   }
@@ -53,10 +55,25 @@ record Appointment(
   /** A blocked sync waits for the owner, so trying sooner than usual is no use. */
   Appointment afterFailure(Problem.Kind failure, Instant now) {
     if (failure == Problem.Kind.DECISION) {
-      return of(Reason.INTERVAL, now);
+      return of(Reason.BLOCKED, now);
     }
     return new Appointment(
         halts(failure) ? Reason.HALTED : Reason.RETRY, now, failures + 1, null, null);
+  }
+
+  /**
+   * The same for when there is news: due at once, or after a pause that doubles with each failure.
+   */
+  Appointment hurried(Instant now, Duration interval) {
+    return switch (reason) {
+      case HALTED, BLOCKED -> this;
+      case URGENT, CATCH_UP, INTERVAL -> new Appointment(Reason.URGENT, now, failures, null, null);
+      case RETRY -> {
+        Instant afterPause = since.plusMillis(250L << Math.min(failures, 20));
+        yield new Appointment(
+            Reason.URGENT, earlier(afterPause, firstDue(interval)), failures, null, null);
+      }
+    };
   }
 
   Appointment postponedTo(Instant time) {
@@ -83,7 +100,7 @@ record Appointment(
   private Instant firstDue(Duration interval) {
     return switch (reason) {
       case URGENT, CATCH_UP, HALTED -> since;
-      case INTERVAL -> since.plus(interval);
+      case INTERVAL, BLOCKED -> since.plus(interval);
       case RETRY ->
           earlier(
               since.plus(LADDER.get(Math.max(1, Math.min(failures, LADDER.size())) - 1)),

@@ -103,7 +103,8 @@ final class Call {
   }
 
   private Open open(String offers, @Nullable String received) {
-    return new Open(offers, received, request.dryRun(), request.full(), request.allowDeletes());
+    return new Open(
+        offers, received, request.dryRun(), request.full(), request.allowDeletes(), report.live);
   }
 
   private void converse(Side side, Open terms, Stance opened, Work work) {

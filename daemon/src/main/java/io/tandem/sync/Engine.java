@@ -98,7 +98,12 @@ public final class Engine implements Syncs, AutoCloseable {
   }
 
   public SyncResult sync(Peer peer, Request request) {
+    return sync(peer, request, false);
+  }
+
+  SyncResult sync(Peer peer, Request request, boolean live) {
     Report report = new Report(local, peer, false, request.dryRun());
+    report.live = live;
     if (peer.speaksOnlyBase()) {
       attempt(peer, report, remote -> new BaseSync(local, peer, remote, request, report).run());
     } else {

@@ -144,6 +144,7 @@ final class Host implements Responder {
     }
 
     Seat seat = new Seat(caller, new Report(local, caller, true, open.dryRun()));
+    seat.report.live = open.live();
     Runnable onLapse =
         () -> local.threads.inBackground("end a sync that was left", () -> abandon(seat));
     seat.lease =

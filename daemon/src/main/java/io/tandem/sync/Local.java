@@ -23,6 +23,7 @@ final class Local {
   final SyncLock lock;
   final Clock clock;
   final Offers offers;
+  final LiveEntries liveEntries = new LiveEntries();
   final Threads threads = new Threads();
 
   /** The peers with which this daemon is running a sync that it started. */

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -41,11 +42,13 @@ final class Report {
   private final Instant startedAt;
   private final Map<String, TableCounts> tables = new TreeMap<>();
   private long syncId;
+  private boolean sharesEntry;
   private long pushedElsewhere;
   private @Nullable Problem problem;
 
   @Nullable Agreement agreement;
   @Nullable Duration clockSkew;
+  boolean live;
   long heldHere;
   long heldThere;
   long bytesSent;
@@ -64,7 +67,9 @@ final class Report {
   /** The sync's entry in the log, made when first needed. A dry run leaves none. */
   long syncId() {
     if (syncId == 0 && !dryRun) {
-      syncId = local.store.syncLog().start(peer, incoming, startedAt);
+      OptionalLong shared = live ? local.liveEntries.openAt(peer, startedAt) : OptionalLong.empty();
+      sharesEntry = shared.isPresent();
+      syncId = shared.orElseGet(this::startEntry);
     }
     return syncId;
   }
@@ -148,7 +153,7 @@ final class Report {
   private void store(SyncResult result) {
     Instant now = local.clock.instant();
     Links links = local.store.links();
-    local.store.syncLog().end(syncId(), result, now);
+    endEntry(result, now);
     Contact before = links.get(peer.id()).contact();
     boolean completed = result.status() == Status.COMPLETED;
     Agreement agreed = agreement;
@@ -166,6 +171,24 @@ final class Report {
         agreed == null || agreed.sends() == agreed.accepts()
             ? "both"
             : agreed.sends() ? "push" : "pull");
+  }
+
+  private long startEntry() {
+    local.liveEntries.close(peer);
+    return local.store.syncLog().start(peer, incoming, startedAt);
+  }
+
+  private void endEntry(SyncResult result, Instant now) {
+    long id = syncId();
+    boolean completed = result.status() == Status.COMPLETED;
+    if (sharesEntry && completed) {
+      local.store.syncLog().extend(id, result, now);
+      return;
+    }
+    local.store.syncLog().end(sharesEntry ? startEntry() : id, result, now);
+    if (live && completed) {
+      local.liveEntries.open(peer, id, startedAt);
+    }
   }
 
   /** A table's first shape needs no check: its rows were compared by their content. */
@@ -195,7 +218,7 @@ final class Report {
       LOG.log(Level.WARNING, "The sync with {0} stopped: {1}", peer.name(), result.error());
     } else if (result.pulled() + result.pushed() + result.conflicts() > 0) {
       LOG.log(
-          Level.INFO,
+          sharesEntry && result.conflicts() == 0 ? Level.DEBUG : Level.INFO,
           "Synced with {0}: {1} pulled, {2} pushed, {3} conflicts, {4} held.",
           peer.name(),
           result.pulled(),

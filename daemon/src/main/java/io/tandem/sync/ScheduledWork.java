@@ -4,10 +4,10 @@ import io.tandem.config.AutoSync;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
 import io.tandem.model.SyncResult;
+import io.tandem.store.Links;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.function.Supplier;
 
 /** A sync that nobody asked for, and now and then a comparison of content after it. */
@@ -27,7 +27,8 @@ record ScheduledWork(Engine engine, Local local, Supplier<AutoSync> settings)
 
   @Override
   public void sync(Peer peer) {
-    SyncResult result = engine.sync(peer, new Syncs.Request(peer.name(), false, false, false));
+    Syncs.Request request = new Syncs.Request(peer.name(), false, false, false);
+    SyncResult result = engine.sync(peer, request, settings.get().live());
     if (result.status() == SyncResult.Status.COMPLETED && isDueForVerifying(peer)) {
       engine.verify(peer.name(), null).forEach(ScheduledWork::log);
     }
@@ -38,8 +39,8 @@ record ScheduledWork(Engine engine, Local local, Supplier<AutoSync> settings)
     if (interval.isZero() || peer.speaksOnlyBase()) {
       return false;
     }
-    Instant last = engine.standing(peer).verifiedAt();
-    return last == null || !last.plus(interval).isAfter(local.clock.instant());
+    Links.Check last = local.store.links().get(peer.id()).check();
+    return last == null || !last.at().plus(interval).isAfter(local.clock.instant());
   }
 
   private static void log(Syncs.Verified verified) {

@@ -104,11 +104,25 @@ final class Scheduler {
     threads.execute(this::review);
   }
 
-  /** See {@link SyncVerticle#syncSoon}. */
+  /**
+   * Asks for a sync without the quiet period, after any that is running. Requests that come
+   * together make one sync. It does not block, and does nothing while auto-sync is off.
+   */
   void syncSoon(UUID peer) {
     if (settings.get().enabled() && wanted.add(peer)) {
       reviewSoon();
     }
+  }
+
+  /**
+   * The same for a peer that is within reach again, whose failures so far are no reason to wait.
+   */
+  void syncOnReturn(Peer peer) {
+    threads.execute(
+        () -> {
+          forgetFailures(peer);
+          syncSoon(peer.id());
+        });
   }
 
   Optional<Instant> nextSyncAt(Peer peer) {
@@ -131,6 +145,14 @@ final class Scheduler {
           peer.id(), Appointment.of(Reason.INTERVAL, running.contains(peer.id()) ? now : later));
     }
     reviewSoon();
+  }
+
+  private synchronized void forgetFailures(Peer peer) {
+    Appointment next = appointmentOf(peer);
+    if (next.reason() == Reason.RETRY) {
+      agenda.put(peer.id(), Appointment.of(Reason.URGENT, clock.instant()));
+      review();
+    }
   }
 
   private synchronized void woke() {
@@ -183,9 +205,9 @@ final class Scheduler {
     if (isKeptElsewhere(seen)) {
       return Optional.of(now.plus(WATCH_OTHER_DAEMON));
     }
-    boolean hurry = wanted.remove(peer.id()) && seen.failures() == 0;
-    Appointment next = hurry ? Appointment.of(Reason.URGENT, now) : seen;
-    Optional<Instant> due = next.dueAt(settings.get().interval());
+    Duration interval = settings.get().interval();
+    Appointment next = wanted.contains(peer.id()) ? seen.hurried(now, interval) : seen;
+    Optional<Instant> due = next.dueAt(interval);
     if (due.isEmpty() || due.get().isAfter(now)) {
       return due;
     }
@@ -193,6 +215,7 @@ final class Scheduler {
     if (!agenda.replace(peer.id(), seen, mine)) {
       return Optional.of(now.plus(WATCH_OTHER_DAEMON));
     }
+    wanted.remove(peer.id());
     running.add(peer.id());
     threads.execute(() -> keep(peer, mine));
     return Optional.empty();
@@ -213,7 +236,8 @@ final class Scheduler {
   /** Null when there is no need to wait. */
   private @Nullable Instant quietAt(Appointment appointment) {
     AutoSync now = settings.get();
-    if (now.quietPeriod().isZero()
+    if (now.live()
+        || now.quietPeriod().isZero()
         || !clock.instant().isBefore(appointment.deadline(now.interval()))) {
       return null;
     }

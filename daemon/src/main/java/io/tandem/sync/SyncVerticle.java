@@ -2,7 +2,6 @@ package io.tandem.sync;
 
 import io.tandem.config.Settings;
 import io.tandem.config.Unattended;
-import io.tandem.model.Peer;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
 import io.vertx.core.Vertx;
@@ -50,12 +49,14 @@ public final class SyncVerticle extends VerticleBase {
   }
 
   /**
-   * Asks for a sync without the quiet period, after any that is running. Requests that come
-   * together make one sync. It does not block, and does nothing while auto-sync is off or the peer
-   * is failing, which leaves that peer to the retry ladder.
+   * Syncs each commit whenever the settings ask for that. Call it after the schedule has started.
    */
-  public void syncSoon(Peer peer) {
-    scheduler.syncSoon(peer.id());
+  public void startLiveSync(LiveLines lines) {
+    LiveSync live =
+        new LiveSync(local, settings::autoSync, scheduler, lines, new VertxTimer(vertx));
+    engine.onEnded(live);
+    settings.onChange(live::followSettings);
+    live.followSettings();
   }
 
   @Override

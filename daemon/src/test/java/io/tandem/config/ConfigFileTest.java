@@ -31,7 +31,7 @@ class ConfigFileTest {
       advertise: https://laptop.example.ts.net:8470/
       tls: false
       local_port: 9001
-      auto_sync: {enabled: false, interval: 1.5h, on_startup: no, quiet_period: 0s}
+      auto_sync: {enabled: false, interval: 1.5h, on_startup: no, quiet_period: 0s, live: true}
       grace_period: 500ms
       exclude_tables: [public.job_queue]
       tables:
@@ -68,7 +68,8 @@ class ConfigFileTest {
     assertThat(config.localPort()).isEqualTo(9001);
     assertThat(config.autoSync())
         .isEqualTo(
-            new AutoSync(false, Duration.ofMinutes(90), false, Duration.ZERO, Duration.ofDays(1)));
+            new AutoSync(
+                false, Duration.ofMinutes(90), false, Duration.ZERO, true, Duration.ofDays(1)));
     assertThat(config.gracePeriod()).isEqualTo(Duration.ofMillis(500));
     assertThat(config.tables().named()).isEqualTo(Map.of("tag", tag, "project", project));
     assertThat(config.tables().settingsOf("job_queue")).isEmpty();

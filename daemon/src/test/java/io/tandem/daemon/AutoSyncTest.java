@@ -65,7 +65,7 @@ class AutoSyncTest {
     a.stop().configure("auto_sync: {quiet_period: 1m, interval: 15m}").start();
     assertThat(a.get("settings").get("auto_sync").toString())
         .isEqualTo(
-            "{\"enabled\":true,\"interval\":\"15m\",\"on_startup\":true,\"quiet_period\":\"5s\"}");
+            "{\"enabled\":true,\"interval\":\"15m\",\"on_startup\":true,\"quiet_period\":\"5s\",\"live\":false}");
   }
 
   @Test

@@ -180,7 +180,8 @@ final class Node implements AutoCloseable {
     if (visitor != null) {
       Peer caller = visitor.machine.asPeer();
       visitor = null;
-      InputStream stale = Messages.encode(new Messages.Open("stale", null, false, false, false));
+      InputStream stale =
+          Messages.encode(new Messages.Open("stale", null, false, false, false, false));
       assertThatThrownBy(() -> engine.responder().answer(caller, Steps.OPEN, stale))
           .isInstanceOf(Problem.class);
     }

@@ -161,6 +161,39 @@ class SchedulerTest implements Scheduler.Work {
     assertThat(minutesOf(DESKTOP)).containsExactly(0L, 0L);
   }
 
+  @Test
+  void liveSyncIgnoresTheQuietPeriod() {
+    configure("live: true");
+    untilQuiet = () -> ofMinutes(4);
+    run(ofMinutes(20));
+    assertThat(minutesOf(DESKTOP)).containsExactly(0L, 15L);
+  }
+
+  @Test
+  void newsForAFailingPeerBacksOffUntilItReturns() {
+    failures.put(DESKTOP.id(), Kind.FAILED);
+    duringSync = () -> scheduler.syncSoon(DESKTOP.id());
+    run(ofMinutes(5));
+    assertThat(minutesOf(DESKTOP)).containsExactly(0L, 0L, 0L, 0L, 0L, 0L, 0L, 1L, 2L, 4L);
+
+    failures.clear();
+    duringSync = () -> {};
+    scheduler.syncOnReturn(DESKTOP);
+    time.pass(ZERO);
+    assertThat(minutesOf(DESKTOP)).last().isEqualTo(5L);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"REFUSED", "DECISION"})
+  void newsDoesNotRepeatASyncThatNeedsTheOwner(Kind failure) {
+    failures.put(DESKTOP.id(), failure);
+    run(ofMinutes(1));
+    scheduler.syncSoon(DESKTOP.id());
+    scheduler.syncOnReturn(DESKTOP);
+    time.pass(ofMinutes(10));
+    assertThat(minutesOf(DESKTOP)).containsExactly(0L);
+  }
+
   @Override
   public Duration untilQuiet(Duration quietPeriod) {
     return untilQuiet.get();

@@ -169,6 +169,7 @@ final class CaptureTriggers {
               using moment, tg_op <> 'INSERT', caused;
             get diagnostics logged = row_count;
           end if;
+          %11$s
           -- Wakes the daemon about every 2,000 entries. A transaction that notified cannot be prepared.
           if logged >= 1000 or (date_part('microseconds', moment)::integer + 1) %% 1999 < logged then
             if current_setting('max_prepared_transactions') = '0' then
@@ -188,7 +189,8 @@ final class CaptureTriggers {
             APPLYING,
             CHANNEL,
             !printsAlike(table),
-            table.relation().partitioned() ? "" : "only ");
+            table.relation().partitioned() ? "" : "only ",
+            CommitWatch.ANNOUNCE);
   }
 
   /** A catalogue-cache lookup for each key column: is that name still at that number? */

@@ -14,6 +14,8 @@ final class LogListener implements AutoCloseable {
   private final Database database;
   private final int machineKey;
   private final List<Runnable> listeners = new CopyOnWriteArrayList<>();
+  private volatile Runnable onCommit = () -> {};
+  private volatile Runnable onLoss = () -> {};
   private @Nullable Session session;
 
   LogListener(Database database, UUID machine) {
@@ -25,16 +27,23 @@ final class LogListener implements AutoCloseable {
     listeners.add(listener);
   }
 
+  /** Neither callback may block. Commits go unheard from a loss until {@link #ensureListening}. */
+  void reportCommits(Runnable onCommit, Runnable onLoss) {
+    this.onCommit = onCommit;
+    this.onLoss = onLoss;
+  }
+
   /** Connects, or connects again after the database restarted. */
   synchronized void ensureListening() {
     if (session != null && !session.isClosed()) {
       return;
     }
     Session opened = database.connect();
-    opened.connection().notificationHandler(notice -> listeners.forEach(Runnable::run));
+    opened.connection().notificationHandler(notice -> hear(notice.getChannel()));
     opened.script(
-        "select pg_advisory_lock_shared(%d, %d); listen %s"
-            .formatted(Database.LOCK_SPACE, machineKey, CaptureTriggers.CHANNEL));
+        "select pg_advisory_lock_shared(%d, %d); listen %s; listen %s"
+            .formatted(
+                Database.LOCK_SPACE, machineKey, CaptureTriggers.CHANNEL, CommitWatch.CHANNEL));
     if (opened.exists(
         """
         select from pg_locks l join pg_database d on d.oid = l.database
@@ -47,7 +56,19 @@ final class LogListener implements AutoCloseable {
           "Another Tandem daemon, with another home folder, is using this database. Each machine"
               + " needs a database of its own: stop that daemon, or change \"database\" in tandem.yaml.");
     }
+    opened.onClose(() -> onLoss.run());
     session = opened;
+    if (opened.isClosed()) {
+      onLoss.run();
+    }
+  }
+
+  private void hear(String channel) {
+    if (channel.equals(CommitWatch.CHANNEL)) {
+      onCommit.run();
+    } else {
+      listeners.forEach(Runnable::run);
+    }
   }
 
   @Override

@@ -61,6 +61,21 @@ final class PgSyncLog implements SyncLog {
   }
 
   @Override
+  public void extend(long id, SyncResult result, Instant at) {
+    update(
+        """
+        update tandem.sync_log set ended_at = $2, pulled = pulled + $3, pushed = pushed + $4,
+          conflicts = conflicts + $5, held = $6 where id = $1
+        """,
+        id,
+        utc(at),
+        result.pulled(),
+        result.pushed(),
+        result.conflicts(),
+        result.held());
+  }
+
+  @Override
   public void failUnfinished(Instant startedBefore) {
     update(
         """

@@ -17,6 +17,7 @@ import io.vertx.sqlclient.RowSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The store on a PostgreSQL database. */
 public final class PostgresStore implements Store {
@@ -26,6 +27,7 @@ public final class PostgresStore implements Store {
   private final PgReplica replica;
   private final PgEntities entities;
   private final LogListener listener;
+  private final CommitWatch commits;
   private final Machine machine;
 
   private PostgresStore(Database database, StoreSettings settings, Machine machine) {
@@ -37,6 +39,7 @@ public final class PostgresStore implements Store {
     this.replica = new PgReplica(database, watch, folder, sequences, machine, settings);
     this.entities = new PgEntities(database, replica, watch, folder, settings);
     this.listener = new LogListener(database, machine.id());
+    this.commits = new CommitWatch(database, listener);
     listener.ensureListening();
     database.runExclusively(
         session -> {
@@ -134,7 +137,13 @@ public final class PostgresStore implements Store {
   }
 
   @Override
+  public void watchCommits(@Nullable Runnable callback) {
+    commits.tell(callback);
+  }
+
+  @Override
   public void close() {
+    commits.close();
     listener.close();
     database.close();
   }

@@ -24,11 +24,16 @@ final class Session {
   private final PgConnection connection;
   private final Deque<Future<?>> unchecked = new ArrayDeque<>();
   private volatile boolean closed;
+  private volatile Runnable whenClosed = () -> {};
 
   Session(PgConnection connection) {
     this.connection = connection;
     WholeMessages.install(connection);
-    connection.closeHandler(ignored -> closed = true);
+    connection.closeHandler(
+        ignored -> {
+          closed = true;
+          whenClosed.run();
+        });
     connection.exceptionHandler(ignored -> close());
     connection.noticeHandler(ignored -> {});
   }
@@ -39,6 +44,10 @@ final class Session {
 
   boolean isClosed() {
     return closed;
+  }
+
+  void onClose(Runnable listener) {
+    whenClosed = listener;
   }
 
   void close() {
