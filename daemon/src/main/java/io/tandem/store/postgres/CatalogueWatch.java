@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** Notices migrations, and keeps capture in step with the application's tables. */
 final class CatalogueWatch {
   private static final Logger LOG = System.getLogger(CatalogueWatch.class.getName());
-  private static final String STAMP = Sql.file("queries/catalogue-stamp.sql");
+  private static final String STAMP = Sql.REUSED + Sql.file("queries/catalogue-stamp.sql");
 
   // Long enough to make autovacuum give way, short enough for the writers queued behind us.
   private static final String BEGIN_DDL = "begin; set local lock_timeout = '1500ms'";

@@ -100,7 +100,8 @@ final class Database implements AutoCloseable {
   /** A connection that the caller keeps and closes. */
   Session connect() {
     beforeConnecting.run();
-    PgConnectOptions options = url.options().setCachePreparedStatements(false);
+    PgConnectOptions options = url.options().setCachePreparedStatements(true);
+    options.setPreparedStatementCacheSqlFilter(sql -> sql.startsWith(Sql.REUSED));
     options.addProperty("application_name", "tandem");
     Session session;
     try {

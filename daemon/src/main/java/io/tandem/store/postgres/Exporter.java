@@ -38,6 +38,9 @@ final class Exporter {
 
   Backlog backlog() {
     long changeNumber = session.number("select change_number from tandem.state");
+    if (selection.parts().stream().allMatch(part -> part.since() >= changeNumber)) {
+      return new Backlog(0, 0, false, changeNumber);
+    }
     Collection<Changed> changed = changedRows().values();
     return new Backlog(
         changed.stream().mapToLong(Changed::rows).sum(),

@@ -16,7 +16,8 @@ final class PgLinks implements Links {
 
   static void saveReceived(Session session, UUID peer, String checkpoint) {
     session.update(
-        "insert into tandem.sync_state (peer_id, last_manifest_hash) values ($1, $2)"
+        Sql.REUSED
+            + "insert into tandem.sync_state (peer_id, last_manifest_hash) values ($1, $2)"
             + " on conflict (peer_id) do update set last_manifest_hash = $2",
         peer,
         checkpoint);
@@ -28,7 +29,8 @@ final class PgLinks implements Links {
         database.with(
             session ->
                 session.one(
-                    "select sent::text, last_manifest_hash, contact::text, content_check::text"
+                    Sql.REUSED
+                        + "select sent::text, last_manifest_hash, contact::text, content_check::text"
                         + " from (select) one left join tandem.sync_state on peer_id = $1",
                     peer));
     return new Link(
@@ -40,7 +42,8 @@ final class PgLinks implements Links {
 
   @Override
   public void save(UUID peer, Sent sent) {
-    save(peer, "sent", sent);
+    // A confirmation that a crash undoes is given again by the peer; an offer would be unknown.
+    save(peer, "sent", sent, sent.offered() == null ? Sql.WITHOUT_FLUSH : "");
   }
 
   @Override
@@ -53,12 +56,14 @@ final class PgLinks implements Links {
     database.run(
         session ->
             session.update(
-                """
+                Sql.REUSED
+                    + """
                 insert into tandem.sync_state (peer_id, contact, direction, last_sync)
                 values ($1, $2::text::jsonb, $3, ($2::text::jsonb ->> 'last_sync_at')::timestamptz)
                 on conflict (peer_id) do update
                 set contact = excluded.contact, direction = $3, last_sync = excluded.last_sync
-                """,
+                """
+                    + Sql.WITHOUT_FLUSH,
                 peer,
                 Json.write(contact),
                 direction));
@@ -74,14 +79,20 @@ final class PgLinks implements Links {
   }
 
   private void save(UUID peer, String column, Object value) {
+    save(peer, column, value, "");
+  }
+
+  private void save(UUID peer, String column, Object value, String ending) {
     database.run(
         session ->
             session.update(
-                """
+                Sql.REUSED
+                    + """
                 insert into tandem.sync_state (peer_id, %1$s) values ($1, $2::text::jsonb)
                 on conflict (peer_id) do update set %1$s = excluded.%1$s
                 """
-                    .formatted(column),
+                        .formatted(column)
+                    + ending,
                 peer,
                 Json.write(value)));
   }

@@ -34,13 +34,18 @@ final class PgSyncLog implements SyncLog {
   public long start(Peer peer, boolean incoming, Instant at) {
     return database.with(
         session ->
-            session.number(
-                "insert into tandem.sync_log (peer_id, peer_name, incoming, started_at, status)"
-                    + " values ($1, $2, $3, $4, 'started') returning id",
-                peer.id(),
-                peer.name(),
-                incoming,
-                utc(at)));
+            session
+                .one(
+                    Sql.REUSED
+                        + "insert into tandem.sync_log (peer_id, peer_name, incoming, started_at, status)"
+                        + " values ($1, $2, $3, $4, 'started')"
+                        + Sql.WITHOUT_FLUSH
+                        + ", id",
+                    peer.id(),
+                    peer.name(),
+                    incoming,
+                    utc(at))
+                .getLong("id"));
   }
 
   @Override
@@ -49,7 +54,8 @@ final class PgSyncLog implements SyncLog {
         """
         update tandem.sync_log set ended_at = $2, status = $3, pulled = $4, pushed = $5,
           conflicts = $6, held = $7, error = $8 where id = $1
-        """,
+        """
+            + Sql.WITHOUT_FLUSH,
         id,
         utc(at),
         result.status().name().toLowerCase(Locale.ROOT),
@@ -66,7 +72,8 @@ final class PgSyncLog implements SyncLog {
         """
         update tandem.sync_log set ended_at = $2, pulled = pulled + $3, pushed = pushed + $4,
           conflicts = conflicts + $5, held = $6 where id = $1
-        """,
+        """
+            + Sql.WITHOUT_FLUSH,
         id,
         utc(at),
         result.pulled(),

@@ -93,25 +93,26 @@ final class Sequences {
 
   private static List<State> states(Session session, int range) {
     return session.list(
-        """
+        Sql.REUSED
+            + """
         select q.name, q.seqmin, q.seqmax,
           coalesce(pg_sequence_last_value(q.seqrelid), q.seqstart), r.low, r.high
         from (
-          select format('%%I.%%I', n.nspname, c.relname) as name, s.*
+          select format('%I.%I', n.nspname, c.relname) as name, s.*
           from pg_sequence s join pg_class c on c.oid = s.seqrelid
           join pg_namespace n on n.oid = c.relnamespace
           where s.seqincrement > 0 and not s.seqcycle and n.nspname <> 'tandem'
             and c.relpersistence <> 't' and pg_has_role(c.relowner, 'usage') offset 0) q
-        left join tandem.sequence_range r on r.sequence = q.name and r.id_range = %d
-        """
-            .formatted(range),
+        left join tandem.sequence_range r on r.sequence = q.name and r.id_range = $1
+        """,
         row ->
             new State(
                 row.getString(0),
                 row.getLong(1),
                 row.getLong(2),
                 row.getLong(3),
-                row.getLong(4) == null ? null : new Block(row.getLong(4), row.getLong(5))));
+                row.getLong(4) == null ? null : new Block(row.getLong(4), row.getLong(5))),
+        range);
   }
 
   private static void place(Session session, Catalogue catalogue, State state, int range) {

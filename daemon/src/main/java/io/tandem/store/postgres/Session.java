@@ -61,7 +61,9 @@ final class Session {
   }
 
   RowSet<Row> query(String sql, @Nullable Object... parameters) {
-    return parameters.length == 0 ? script(sql) : waitFor(send(sql, parameters));
+    return parameters.length == 0 && !sql.startsWith(Sql.REUSED)
+        ? script(sql)
+        : waitFor(send(sql, parameters));
   }
 
   /**

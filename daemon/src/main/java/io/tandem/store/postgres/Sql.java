@@ -16,6 +16,18 @@ import java.util.stream.IntStream;
 final class Sql {
   private Sql() {}
 
+  /**
+   * Starts a statement that each connection prepares and plans only once. That suits a fixed text
+   * whose best plan depends neither on its parameters nor on how large a table has become.
+   */
+  static final String REUSED = "/* reused */ ";
+
+  /**
+   * Ends a write outside a transaction whose loss in a crash would do no harm, so that its commit
+   * does not wait for the disk.
+   */
+  static final String WITHOUT_FLUSH = " returning set_config('synchronous_commit', 'off', true)";
+
   static String name(String identifier) {
     return '"' + identifier.replace("\"", "\"\"") + '"';
   }
