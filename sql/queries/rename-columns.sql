@@ -1,8 +1,10 @@
 -- Content that is kept outside a table names its columns, so it must follow their renames.
 -- $1 is the table, $2 a JSON object from old names to new.
 with siblings as (
-  update tandem.row_version set siblings = tandem.rename_in_versions(siblings, $2::text::jsonb)
-  where table_id = $1 and siblings is not null
+  update tandem.row_version set siblings = tandem.rename_in_versions(siblings, $2::text::jsonb),
+    detail = detail || jsonb_build_object('columns',
+      coalesce(tandem.rename_keys(detail -> 'columns', $2::text::jsonb), '{}'))
+  where table_id = $1 and (siblings is not null or detail is not null)
 ), held as (
   update tandem.held_row set versions = tandem.rename_in_versions(versions, $2::text::jsonb)
   where table_id = $1

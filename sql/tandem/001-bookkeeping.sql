@@ -28,7 +28,8 @@ create table tandem.change_log (
   removed boolean not null,
   side_effect boolean not null,   -- caused by a cascade while Tandem was storing a peer's rows
   key text[] not null,
-  moved_to text[]
+  moved_to text[],
+  changed text[]                  -- the columns of an update, where the table's policy needs them
 );
 alter table tandem.change_log replica identity full;
 
@@ -50,6 +51,7 @@ create table tandem.row_version (
   seen bigint[],                  -- writer, counter, writer, counter; writers are negative
   set_seen bigint[],              -- with siblings: all that the next local edit will have seen
   key text[],
+  detail jsonb,                   -- a mark, or the write that each column is from; see Detail
   siblings text,                  -- JSON: the concurrent versions that lost
   primary key (id, table_id)
 ) with (fillfactor = 90);
@@ -64,6 +66,7 @@ create table tandem.held_row (
   table_id integer not null,
   entity_uuid uuid not null,
   source uuid,
+  scoped_to uuid,                 -- a peer whose scope must admit it
   since timestamptz not null,
   tried bigint not null,          -- the change number of the latest attempt
   reason text not null,
@@ -80,6 +83,16 @@ create table tandem.base_known (
   counter bigint not null,
   written_at bigint not null,
   primary key (id, table_id, peer_id)
+);
+
+-- The rows that a peer with a row scope has, or had until they left it.
+create table tandem.scope_member (
+  id uuid not null,
+  table_id integer not null,
+  peer_id uuid not null,
+  changed bigint not null,        -- the change number at which it last entered or left
+  inside boolean not null,
+  primary key (peer_id, table_id, id)
 );
 
 create table tandem.sequence_range (
@@ -105,7 +118,8 @@ create table tandem.sync_state (
   direction text not null default 'both',
   sent jsonb,
   contact jsonb,
-  content_check jsonb
+  content_check jsonb,
+  veils jsonb                     -- the columns that the peer hid or masked at its last transfer
 );
 
 create table tandem.sync_log (
@@ -221,4 +235,18 @@ create function tandem.rename_in_versions(versions text, names jsonb) returns te
 language sql immutable as $$
   select jsonb_agg(v || jsonb_build_object('cells', tandem.rename_keys(nullif(v -> 'cells', 'null'), names)))::text
   from jsonb_array_elements(versions::jsonb) v
+$$;
+
+-- The origins of a version's columns, as an edit that replaces it inherits them. In a version's
+-- own detail, null stands for that version, and the key '' for every column not named.
+create function tandem.inherited_origins(detail jsonb, origin jsonb) returns jsonb
+language sql immutable as $$
+  select jsonb_object_agg(key, case when value = 'null' then origin else value end)
+  from jsonb_each('{"": null}' || coalesce(detail -> 'columns', '{}'))
+$$;
+
+-- The detail of a version that changed these columns, given as the texts of several arrays.
+create function tandem.own_columns(lists text[]) returns jsonb language sql stable as $$
+  select jsonb_build_object('columns', coalesce(jsonb_object_agg(name, null::text), '{}'))
+  from unnest(lists) list, unnest(list::text[]) name
 $$;

@@ -3,7 +3,10 @@ package io.tandem.config;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.time.Duration;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -44,6 +47,21 @@ final class Formats {
       throw value.mustBe("a whole number, 1 or more");
     }
     return Integer.parseInt(value.text());
+  }
+
+  static <E extends Enum<E>> E oneOf(Value value, Class<E> choices) {
+    Map<String, E> byName = new LinkedHashMap<>();
+    EnumSet.allOf(choices)
+        .forEach(choice -> byName.put(choice.name().toLowerCase(Locale.ROOT), choice));
+    E chosen = byName.get(value.text());
+    if (chosen == null) {
+      throw value.mustBe(
+          "one of %s (is it %s?)"
+              .formatted(
+                  String.join(", ", byName.keySet()),
+                  Spelling.nearest(value.text(), byName.keySet())));
+    }
+    return chosen;
   }
 
   static int port(Value value) {

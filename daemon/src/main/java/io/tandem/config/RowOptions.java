@@ -1,5 +1,6 @@
 package io.tandem.config;
 
+import io.tandem.model.Scopes;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
@@ -12,8 +13,11 @@ import org.jspecify.annotations.Nullable;
  * @param initialSchema the profile's SQL, for a database that has no tables yet
  */
 public record RowOptions(
-    long maxRowBytes, Map<String, String> pathMappings, @Nullable String initialSchema) {
-  public static final RowOptions DEFAULT = new RowOptions(10L << 20, Map.of(), null);
+    long maxRowBytes,
+    Map<String, String> pathMappings,
+    @Nullable String initialSchema,
+    Scopes scopes) {
+  public static final RowOptions DEFAULT = new RowOptions(10L << 20, Map.of(), null, Scopes.NONE);
 
   // A row is in memory a few times over while it is stored.
   private static final long LARGEST_ROW = 256L << 20;
@@ -22,7 +26,8 @@ public record RowOptions(
     return new RowOptions(
         root.get("max_row_size", RowOptions::rowSize).orElse(DEFAULT.maxRowBytes()),
         root.get("path_mappings", RowOptions::mappings).orElse(Map.of()),
-        profile == null ? null : profile.schema());
+        profile == null ? null : profile.schema(),
+        root.get("peers", PeersSection::read).orElse(Scopes.NONE));
   }
 
   private static long rowSize(Value value) {

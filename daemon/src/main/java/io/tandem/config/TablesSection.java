@@ -2,6 +2,7 @@ package io.tandem.config;
 
 import io.tandem.model.LocalColumns;
 import io.tandem.model.LocalColumns.Conditional;
+import io.tandem.model.Policy;
 import io.tandem.model.TableChoice;
 import io.tandem.model.TableSettings;
 import io.tandem.model.TableSettings.Parenthood;
@@ -59,7 +60,8 @@ final class TablesSection {
                     table.get("timestamp", Value::text).orElse(base.timestamp()),
                     table.get("soft_delete", Value::text).orElse(base.softDelete()),
                     local(table, base.local()),
-                    parent(table, base.parent())));
+                    parent(table, base.parent()),
+                    policy(table, base.policy())));
     if (settings.identity().stream().anyMatch(settings.local()::contains)) {
       throw entry.problem(
           "has an identity column that never leaves this machine, so no peer could match its"
@@ -69,7 +71,28 @@ final class TablesSection {
     if (parent.column() == null && (parent.follows() || parent.deletedWith())) {
       throw entry.problem("must name its foreign key to the parent, as in \"parent: project_id\".");
     }
+    Policy policy = settings.policy();
+    if (policy.kind() == Policy.Kind.AUTHORITATIVE && policy.authority() == null) {
+      throw entry.problem("is authoritative, so it must name a machine, as in \"authority: hub\".");
+    }
+    if (policy.kind() != Policy.Kind.AUTHORITATIVE
+        && (policy.authority() != null || !policy.editable().isEmpty())) {
+      throw entry.problem("sets authority or editable, which need \"policy: authoritative\".");
+    }
     return settings;
+  }
+
+  // Another policy than that of "*" does not inherit its authority.
+  private static Policy policy(Section table, Policy general) {
+    Policy.Kind kind =
+        table
+            .get("policy", value -> Formats.oneOf(value, Policy.Kind.class))
+            .orElse(general.kind());
+    Policy base = kind == general.kind() ? general : Policy.LAST_WRITE_WINS;
+    return new Policy(
+        kind,
+        table.get("authority", Formats::machineName).orElse(base.authority()),
+        table.get("editable", Value::names).orElse(base.editable()));
   }
 
   private static LocalColumns local(Section table, LocalColumns base) {

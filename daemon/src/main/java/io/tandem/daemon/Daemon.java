@@ -66,7 +66,8 @@ public final class Daemon implements AutoCloseable {
             config.gracePeriod(),
             config.rows().maxRowBytes(),
             new PathMappings(config.rows().pathMappings()),
-            config.rows().initialSchema());
+            config.rows().initialSchema(),
+            config.rows().scopes());
     store = PostgresStore.open(database.url(), database::revive, settings, machine);
     opened.push(store);
 

@@ -11,6 +11,8 @@ import java.util.Objects;
  * transitive, so the rule looks at the whole set at once and at nothing else.
  */
 public record ConflictRule(Duration gracePeriod) {
+  static final String POLICY = "the table's policy does not allow the other write";
+
   private static final Comparator<Version> BY_TIME =
       Comparator.comparingLong(Version::time).thenComparing(Version.BY_NAME);
 
@@ -24,6 +26,11 @@ public record ConflictRule(Duration gracePeriod) {
     if (versions.size() == 1) {
       return versions.get(0);
     }
+    List<Version> allowed = versions.stream().filter(version -> !version.isForbidden()).toList();
+    return lastWritten(allowed.isEmpty() ? versions : allowed);
+  }
+
+  private Version lastWritten(List<Version> versions) {
     Version newest = Collections.max(versions, BY_TIME);
     return versions.stream()
         .filter(version -> isTied(version, newest))
@@ -34,6 +41,9 @@ public record ConflictRule(Duration gracePeriod) {
 
   /** Why the winner beat this loser, in words for the conflict log. */
   public String reason(Version winner, Version loser) {
+    if (loser.isForbidden() && !winner.isForbidden()) {
+      return POLICY;
+    }
     if (winner.time() > loser.time() && !isTied(loser, winner)) {
       return "it was written last";
     }

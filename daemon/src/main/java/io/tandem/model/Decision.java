@@ -8,4 +8,10 @@ import java.util.List;
  * @param isCorrection whether the winner is a new version that the sender has yet to hear of
  */
 public record Decision(
-    VersionSet set, Version winner, List<Conflict> conflicts, boolean isCorrection) {}
+    VersionSet set, Version winner, List<Conflict> conflicts, boolean isCorrection) {
+  /** Whether the winner was put together here from the columns of several versions. */
+  public boolean isMerge() {
+    Detail detail = winner.detail();
+    return isCorrection && detail != null && !detail.columns().isEmpty();
+  }
+}

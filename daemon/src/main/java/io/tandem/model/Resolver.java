@@ -131,15 +131,17 @@ public record Resolver(ConflictRule rule, UUID machine, long writer, long now) {
         .max(Comparator.comparingLong(Version::time));
   }
 
-  private Decision overrule(
+  Decision overrule(
       Table table, UUID row, VersionSet set, Version chosen, Function<Version, String> reason) {
     Version winner = restate(set, chosen);
     return new Decision(
         VersionSet.of(winner), winner, conflicts(table, row, set, winner, reason), true);
   }
 
-  private Version restate(VersionSet replaced, Version content) {
+  Version restate(VersionSet replaced, Version content) {
     VersionVector seen = replaced.everythingSeen();
+    // Any other restated row counts as written anew in every column.
+    boolean isOwnMerge = content.counter() == 0;
     long counter = Math.max(now, seen.counterOf(writer) + 1);
     return new Version(
         writer,
@@ -149,10 +151,11 @@ public record Resolver(ConflictRule rule, UUID machine, long writer, long now) {
         content.time(),
         content.liveness(),
         null,
-        content.cells());
+        content.cells(),
+        isOwnMerge ? content.detail() : null);
   }
 
-  private static List<Conflict> conflicts(
+  static List<Conflict> conflicts(
       Table table, UUID row, VersionSet set, Version winner, Function<Version, String> reason) {
     return set.versions().stream()
         .filter(version -> !table.sameContent(version, winner))
@@ -176,6 +179,7 @@ public record Resolver(ConflictRule rule, UUID machine, long writer, long now) {
             v.time(),
             v.liveness(),
             v.movedTo(),
-            v.cells());
+            v.cells(),
+            v.detail());
   }
 }

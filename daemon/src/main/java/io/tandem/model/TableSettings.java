@@ -19,10 +19,12 @@ public record TableSettings(
     @Nullable String timestamp,
     @Nullable String softDelete,
     LocalColumns local,
-    Parenthood parent) {
+    Parenthood parent,
+    Policy policy) {
 
   public static final TableSettings DEFAULT =
-      new TableSettings(List.of(), null, null, LocalColumns.NONE, Parenthood.NONE);
+      new TableSettings(
+          List.of(), null, null, LocalColumns.NONE, Parenthood.NONE, Policy.LAST_WRITE_WINS);
 
   /**
    * How a table's rows belong to another's.
@@ -39,6 +41,7 @@ public record TableSettings(
   public List<String> namedColumns() {
     List<String> columns = new ArrayList<>(identity);
     columns.addAll(local.namedColumns());
+    columns.addAll(policy.editable());
     Stream.of(timestamp, softDelete, parent.column())
         .filter(Objects::nonNull)
         .forEach(columns::add);
@@ -52,10 +55,12 @@ public record TableSettings(
         timestamp != null && column.test(timestamp) ? timestamp : null,
         softDelete != null && column.test(softDelete) ? softDelete : null,
         local.keeping(column),
-        parent.column() != null && column.test(parent.column()) ? parent : Parenthood.NONE);
+        parent.column() != null && column.test(parent.column()) ? parent : Parenthood.NONE,
+        new Policy(
+            policy.kind(), policy.authority(), policy.editable().stream().filter(column).toList()));
   }
 
   public TableSettings withSoftDelete(String column) {
-    return new TableSettings(identity, timestamp, column, local, parent);
+    return new TableSettings(identity, timestamp, column, local, parent, policy);
   }
 }

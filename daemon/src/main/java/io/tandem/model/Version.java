@@ -1,6 +1,7 @@
 package io.tandem.model;
 
 import java.util.Comparator;
+import java.util.Map;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +24,29 @@ public record Version(
     long time,
     Liveness liveness,
     @Nullable UUID movedTo,
-    @Nullable Cells cells) {
+    @Nullable Cells cells,
+    @Nullable Detail detail) {
+
+  public Version(
+      long writer,
+      long counter,
+      VersionVector seen,
+      @Nullable UUID author,
+      long time,
+      Liveness liveness,
+      @Nullable UUID movedTo,
+      @Nullable Cells cells) {
+    this(writer, counter, seen, author, time, liveness, movedTo, cells, null);
+  }
+
+  /**
+   * Tells a peer to forget a row.
+   *
+   * @param seen the versions that the sender has, and that are therefore no loss
+   */
+  public static Version removal(UUID sender, long time, VersionVector seen) {
+    return new Version(-1, time, seen, sender, time, Liveness.DELETED, null, null, Detail.REMOVAL);
+  }
 
   /** The writer of a version from protocol 1.0, which has a time but no vector. */
   public static final long UNTRACKED = Long.MIN_VALUE;
@@ -45,12 +68,26 @@ public record Version(
     return writer == UNTRACKED;
   }
 
+  public boolean isRemoval() {
+    return detail != null && detail.mark() == Detail.Mark.REMOVAL;
+  }
+
+  public boolean isForbidden() {
+    return detail != null && detail.mark() == Detail.Mark.FORBIDDEN;
+  }
+
+  Detail.Origin originOf(String column) {
+    Map<String, Detail.@Nullable Origin> origins = detail == null ? Map.of() : detail.columns();
+    Detail.Origin origin = origins.get(origins.containsKey(column) ? column : Detail.REST);
+    return origin != null ? origin : new Detail.Origin(writer, counter, time, author);
+  }
+
   public boolean isStored() {
     return liveness != Liveness.DELETED;
   }
 
   public Version withCells(@Nullable Cells content) {
-    return new Version(writer, counter, seen, author, time, liveness, movedTo, content);
+    return new Version(writer, counter, seen, author, time, liveness, movedTo, content, detail);
   }
 
   /** Roughly how much memory this takes, in bytes. */

@@ -54,6 +54,15 @@ public record VersionSet(List<Version> versions) {
     return false;
   }
 
+  public boolean hasRemoval() {
+    for (Version version : versions) {
+      if (version.isRemoval()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   public boolean containsAll(VersionSet other) {
     for (Version version : other.versions) {
       if (!contains(version)) {

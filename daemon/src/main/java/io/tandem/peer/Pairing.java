@@ -16,6 +16,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -30,6 +31,7 @@ public final class Pairing {
   private static final Duration INVITE_MEMORY = Duration.ofDays(30);
 
   private final HomeMachine machine;
+  private final Syncs syncs;
   private final Supplier<Optional<URI>> ownUrl;
   private final Clock clock;
   private final Tokens tokens;
@@ -42,6 +44,7 @@ public final class Pairing {
       Supplier<Optional<URI>> ownUrl,
       Clock clock) {
     this.machine = machine;
+    this.syncs = syncs;
     this.ownUrl = ownUrl;
     this.clock = clock;
     tokens = new Tokens(client.vertx(), machine.identity());
@@ -59,12 +62,16 @@ public final class Pairing {
     Instant expiresAt = clock.instant().plus(INVITE_LIFE).truncatedTo(ChronoUnit.SECONDS);
     open(Invitation.open(Tokens.digest(secret), name, readOnly, expiresAt));
 
-    List<String> warnings =
-        PeerText.isLoopback(url.getHost())
-            ? List.of(
-                "The invite's address is %s, which no other machine can reach. Start Tailscale, or set \"listen\" in tandem.yaml, and invite again."
-                    .formatted(url))
-            : List.of();
+    List<String> warnings = new ArrayList<>();
+    if (PeerText.isLoopback(url.getHost())) {
+      warnings.add(
+          "The invite's address is %s, which no other machine can reach. Start Tailscale, or set \"listen\" in tandem.yaml, and invite again."
+              .formatted(url));
+    }
+    if (name == null && syncs.namesMatter()) {
+      warnings.add(
+          "Here a peer's name decides what it may have, and whoever joins picks its own. To fix the name, invite again with --name.");
+    }
     String code = new InviteCode(url, machine.identity().fingerprint(), secret).encode();
     return new Invite(code, expiresAt, warnings);
   }

@@ -6,12 +6,14 @@ import com.github.luben.zstd.RecyclingBufferPool;
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
 import io.tandem.model.Cells;
 import io.tandem.model.Conflict;
+import io.tandem.model.Detail;
 import io.tandem.model.Liveness;
 import io.tandem.model.Micros;
 import io.tandem.model.RowVersions;
 import io.tandem.model.Version;
 import io.tandem.model.VersionSet;
 import io.tandem.model.VersionVector;
+import java.io.ByteArrayInputStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -35,10 +37,12 @@ final class FrameInput implements Closeable {
 
   private final InputStream unpacker;
   private final ByteBuffer buffer = ByteBuffer.allocate(64 << 10).flip();
+  private final BitSet skipped;
   private final long longestText;
   private long allowance;
 
-  FrameInput(InputStream packed, long maxRowBytes) throws IOException {
+  FrameInput(InputStream packed, Layout layout, long maxRowBytes) throws IOException {
+    this.skipped = layout.skipped();
     unpacker =
         new ZstdInputStreamNoFinalizer(packed, RecyclingBufferPool.INSTANCE).setLongMax(WINDOW_LOG);
     allowance = Frame.largest(maxRowBytes);
@@ -108,8 +112,18 @@ final class FrameInput implements Closeable {
     UUID movedTo = (flags & FrameOutput.HAS_MOVED) != 0 ? uuid() : null;
     Cells cells = (flags & FrameOutput.HAS_CELLS) != 0 ? cells(columns) : null;
     require(cells == null || liveness != Liveness.DELETED, "a delete has content");
+    Detail detail = (flags & FrameOutput.HAS_DETAIL) != 0 ? detail() : null;
+    require(
+        detail == null || detail.mark() != Detail.Mark.REMOVAL || liveness == Liveness.DELETED,
+        "a removal has content");
     return new Version(
-        writer, counter, VersionVector.of(seen), author, time, liveness, movedTo, cells);
+        writer, counter, VersionVector.of(seen), author, time, liveness, movedTo, cells, detail);
+  }
+
+  private Detail detail() throws IOException {
+    String json = text();
+    spend(10 * json.length());
+    return Messages.decode(new ByteArrayInputStream(json.getBytes(UTF_8)), Detail.class);
   }
 
   private static boolean isName(long writer, long counter) {
@@ -120,7 +134,7 @@ final class FrameInput implements Closeable {
     @Nullable String[] values = new String[columns];
     BitSet absent = null;
     for (int column = 0; column < columns; column++) {
-      int length = take(4).getInt();
+      int length = skipped.get(column) ? FrameOutput.ABSENT : take(4).getInt();
       if (length == FrameOutput.ABSENT) {
         absent = absent == null ? new BitSet() : absent;
         absent.set(column);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.github.luben.zstd.RecyclingBufferPool;
 import com.github.luben.zstd.ZstdOutputStreamNoFinalizer;
+import io.tandem.json.Json;
 import io.tandem.model.Cells;
 import io.tandem.model.Conflict;
 import io.tandem.model.RowVersions;
@@ -21,6 +22,7 @@ final class FrameOutput implements Closeable {
   static final int HAS_AUTHOR = 4;
   static final int HAS_MOVED = 8;
   static final int HAS_CELLS = 16;
+  static final int HAS_DETAIL = 32;
   static final int NULL = -1;
   static final int ABSENT = -2;
 
@@ -29,11 +31,13 @@ final class FrameOutput implements Closeable {
 
   private final ByteArrayOutputStream packed = new ByteArrayOutputStream();
   private final OutputStream packer;
+  private final Layout layout;
   private final ByteBuffer buffer = ByteBuffer.allocate(32 << 10);
   private long bytes;
   private int items;
 
-  FrameOutput() throws IOException {
+  FrameOutput(Layout layout) throws IOException {
+    this.layout = layout;
     packer =
         new ZstdOutputStreamNoFinalizer(packed, RecyclingBufferPool.INSTANCE, LEVEL)
             .setChecksum(true);
@@ -95,7 +99,8 @@ final class FrameOutput implements Closeable {
         version.liveness().code()
             | (author != null ? HAS_AUTHOR : 0)
             | (movedTo != null ? HAS_MOVED : 0)
-            | (cells != null ? HAS_CELLS : 0);
+            | (cells != null ? HAS_CELLS : 0)
+            | (version.detail() != null ? HAS_DETAIL : 0);
     room(29)
         .put((byte) flags)
         .putLong(version.writer())
@@ -114,12 +119,20 @@ final class FrameOutput implements Closeable {
     if (cells != null) {
       cells(cells);
     }
+    if (version.detail() != null) {
+      text(Json.write(version.detail()));
+    }
   }
 
   private void cells(Cells cells) throws IOException {
     for (int column = 0; column < cells.size(); column++) {
+      if (layout.skipped().get(column)) {
+        continue;
+      }
       String value = cells.get(column);
-      if (value != null) {
+      if (layout.blank().get(column)) {
+        room(4).putInt(ABSENT);
+      } else if (value != null) {
         text(value);
       } else {
         room(4).putInt(cells.isAbsent(column) ? ABSENT : NULL);

@@ -65,6 +65,27 @@ public final class Messages {
       boolean allowDeletes,
       boolean live) {}
 
+  /**
+   * Tables that a side wants sent again although the cursor is good.
+   *
+   * @param whole every row, since a hidden or masked column has changed
+   * @param compared the rows that differ, since it has written where it may not and cannot say so
+   */
+  public record Refetch(Set<String> whole, Set<String> compared) {
+    public Refetch {
+      whole = Set.copyOf(whole);
+      compared = Set.copyOf(compared);
+    }
+
+    public boolean has(String table) {
+      return whole.contains(table) || compared.contains(table);
+    }
+
+    public boolean hasAny() {
+      return !whole.isEmpty() || !compared.isEmpty();
+    }
+  }
+
   /** The start of a transfer that broke. */
   public record Partial(UUID id, long bytes) {}
 
@@ -77,8 +98,10 @@ public final class Messages {
       @Nullable String received,
       boolean hasNews,
       Map<String, Long> uncovered,
-      @Nullable Partial partial) {
+      @Nullable Partial partial,
+      Refetch refetch) {
     public Stance {
+      requireNonNull(refetch);
       uncovered = Map.copyOf(uncovered);
     }
   }
@@ -97,7 +120,11 @@ public final class Messages {
     }
   }
 
-  public record Pull(@Nullable String received, @Nullable Partial partial) {}
+  public record Pull(@Nullable String received, @Nullable Partial partial, Refetch refetch) {
+    public Pull {
+      requireNonNull(refetch);
+    }
+  }
 
   /**
    * What became of a transfer.

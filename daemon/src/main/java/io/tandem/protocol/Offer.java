@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The tables that a machine is ready to sync with one peer.
@@ -16,23 +17,40 @@ import java.util.TreeMap;
  * @param withheld its other tables, by a digest of their name, so that the name stays private
  * @param sends whether it gives this peer rows
  * @param accepts whether it takes rows from this peer
+ * @param refusal why it shares nothing with this peer, with the fix
  */
 public record Offer(
     List<OfferedTable> tables,
     Map<String, TableState.State> withheld,
     long maxRowBytes,
     boolean sends,
-    boolean accepts) {
+    boolean accepts,
+    @Nullable String refusal) {
 
   /**
    * One table.
    *
    * @param columns each column's type, by name
    * @param rules the settings that decide a winner or an identity
+   * @param veiled for each column that the peer does not get as it is: {@code hidden}, or a digest
+   *     of its mask
    */
   public record OfferedTable(
-      String name, long epoch, SortedMap<String, String> columns, SortedMap<String, String> rules) {
+      String name,
+      long epoch,
+      SortedMap<String, String> columns,
+      SortedMap<String, String> rules,
+      boolean authority,
+      boolean limitsRows,
+      SortedMap<String, String> veiled) {
+    public static final String HIDDEN = "hidden";
+
+    public boolean hides(String column) {
+      return HIDDEN.equals(veiled.get(column));
+    }
+
     public OfferedTable {
+      veiled = new TreeMap<>(Map.copyOf(veiled));
       requireNonNull(name);
       columns = new TreeMap<>(Map.copyOf(columns));
       rules = new TreeMap<>(Map.copyOf(rules));

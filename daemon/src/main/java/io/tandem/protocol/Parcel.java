@@ -21,7 +21,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +50,7 @@ public final class Parcel implements Arrival, Closeable {
    *
    * @param agreement what the seal must name
    */
-  public record Terms(String agreement, Set<String> tables, long maxRowBytes) {}
+  public record Terms(String agreement, Map<String, Layout> tables, long maxRowBytes) {}
 
   /** How far the spool file has got. */
   public interface Growth {
@@ -151,6 +150,20 @@ public final class Parcel implements Arrival, Closeable {
   }
 
   @Override
+  public boolean isPartOf(Table table) {
+    return layoutOf(table).isPart();
+  }
+
+  @Override
+  public Map<String, Boolean> staleColumns(Table table) {
+    return layoutOf(table).stale();
+  }
+
+  private Layout layoutOf(Table table) {
+    return terms.tables().getOrDefault(table.name(), Layout.WHOLE);
+  }
+
+  @Override
   public void close() throws IOException {
     file.close();
   }
@@ -208,7 +221,7 @@ public final class Parcel implements Arrival, Closeable {
   }
 
   private void add(Frame frame, Place place) throws IOException {
-    if (!terms.tables().contains(frame.table())) {
+    if (!terms.tables().containsKey(frame.table())) {
       throw new IOException("they are of a table that was not agreed on");
     }
     frames.computeIfAbsent(frame.table(), name -> new ArrayList<>()).add(place);
@@ -253,13 +266,13 @@ public final class Parcel implements Arrival, Closeable {
   }
 
   private String text(Place place) throws IOException {
-    try (FrameInput frame = open(place)) {
+    try (FrameInput frame = open(place, Layout.WHOLE)) {
       return frame.text();
     }
   }
 
   private <T> List<T> decode(Table table, Place place, Decoder<T> decoder) {
-    try (FrameInput frame = open(place)) {
+    try (FrameInput frame = open(place, layoutOf(table))) {
       watcher.reading(table.name(), Math.min(done, file.size()), file.size());
       done += place.length();
       return decoder.decode(frame, table.columns().size());
@@ -268,8 +281,9 @@ public final class Parcel implements Arrival, Closeable {
     }
   }
 
-  private FrameInput open(Place place) throws IOException {
-    return new FrameInput(new FileSlice(file, place.offset(), place.length()), terms.maxRowBytes());
+  private FrameInput open(Place place, Layout layout) throws IOException {
+    return new FrameInput(
+        new FileSlice(file, place.offset(), place.length()), layout, terms.maxRowBytes());
   }
 
   private static Problem damaged(IOException cause) {

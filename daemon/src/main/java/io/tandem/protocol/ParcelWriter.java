@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ParcelWriter implements RowSink, Closeable {
   private final DataOutputStream out;
+  private final Map<String, Layout> layouts;
   private final long largestItem;
   private @Nullable FrameOutput open;
   private Frame.Kind kind = Frame.Kind.ROWS;
   private String table = "";
 
-  public ParcelWriter(OutputStream out, long maxRowBytes) {
+  public ParcelWriter(OutputStream out, Map<String, Layout> layouts, long maxRowBytes) {
+    this.layouts = layouts;
     this.out = new DataOutputStream(new BufferedOutputStream(out));
     this.largestItem = 4 * maxRowBytes;
   }
@@ -87,7 +90,7 @@ public final class ParcelWriter implements RowSink, Closeable {
   }
 
   private void message(Frame.Kind kind, String text) throws IOException {
-    try (FrameOutput frame = new FrameOutput()) {
+    try (FrameOutput frame = new FrameOutput(Layout.WHOLE)) {
       frame.text(text);
       frame.finish(kind, "", out);
     }
@@ -96,7 +99,7 @@ public final class ParcelWriter implements RowSink, Closeable {
   private FrameOutput frame(Frame.Kind wanted, Table of) throws IOException {
     if (open == null || open.isFull() || kind != wanted || !of.name().equals(table)) {
       finishFrame();
-      open = new FrameOutput();
+      open = new FrameOutput(layouts.getOrDefault(of.name(), Layout.WHOLE));
       kind = wanted;
       table = of.name();
     }

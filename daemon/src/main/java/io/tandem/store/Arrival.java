@@ -4,6 +4,7 @@ import io.tandem.model.Conflict;
 import io.tandem.model.RowVersions;
 import io.tandem.model.Table;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -22,4 +23,17 @@ public interface Arrival {
 
   /** Stored with the rows, so that the peer can tell whether they arrived; null for none. */
   @Nullable String checkpoint();
+
+  /** Whether the sender gives only some of the table's rows, and so may take one back. */
+  default boolean isPartOf(Table table) {
+    return false;
+  }
+
+  /**
+   * The columns that the sender has begun or ceased to hide or mask, each with whether the values
+   * stored here are real ones.
+   */
+  default Map<String, Boolean> staleColumns(Table table) {
+    return Map.of();
+  }
 }

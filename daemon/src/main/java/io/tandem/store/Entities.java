@@ -20,12 +20,12 @@ public interface Entities {
   }
 
   /** Brings the versions up to date, and returns a change number that later changes will exceed. */
-  long now();
+  long now(UUID peer);
 
-  void list(Table table, long since, Consumer<Listed> rows);
+  void list(UUID peer, Table table, long since, Consumer<Listed> rows);
 
   /** Reads whichever of these rows are in these tables. A row that is too large has no cells. */
-  void read(List<Table> tables, List<UUID> ids, Reader reader);
+  void read(UUID peer, List<Table> tables, List<UUID> ids, Reader reader);
 
   /** Some of the rows whose current version the peer is not known to have, by rising identity. */
   List<UUID> unknownTo(UUID peer, Table table, @Nullable UUID after, int limit);

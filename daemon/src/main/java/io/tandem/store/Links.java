@@ -54,7 +54,12 @@ public interface Links {
    *
    * @param received the id of the peer's latest checkpoint that was stored here
    */
-  record Link(Sent sent, @Nullable String received, Contact contact, @Nullable Check check) {}
+  record Link(
+      Sent sent,
+      @Nullable String received,
+      Contact contact,
+      @Nullable Check check,
+      Map<Integer, Map<String, String>> veils) {}
 
   Link get(UUID peer);
 
@@ -63,6 +68,9 @@ public interface Links {
   void save(UUID peer, Contact contact, String direction);
 
   void save(UUID peer, Check check);
+
+  /** By table id and column, how the peer hid or masked it when its rows were last stored. */
+  void saveVeils(UUID peer, Map<Integer, Map<String, String>> veils);
 
   /** For a peer of protocol 1.0: the time of the last manifest that was dealt with. */
   void saveReceived(UUID peer, String received);

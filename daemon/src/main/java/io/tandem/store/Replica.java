@@ -1,6 +1,10 @@
 package io.tandem.store;
 
+import io.tandem.model.Table;
 import java.time.Duration;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Function;
 
 /** The application's rows with their versions: reading changes out and taking changes in. */
 public interface Replica {
@@ -60,7 +64,12 @@ public interface Replica {
    */
   void noticeRestore(long lastSent);
 
-  Comparison comparison();
+  /**
+   * Compares what this peer may have.
+   *
+   * @param veiled the columns that either side hides or masks, which do not count
+   */
+  Comparison comparison(UUID peer, Function<Table, Set<String>> veiled);
 
   Adoption adoption();
 }

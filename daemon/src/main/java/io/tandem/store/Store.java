@@ -17,6 +17,8 @@ public interface Store extends AutoCloseable {
 
   Entities entities();
 
+  Sharing sharing();
+
   Links links();
 
   SyncLog syncLog();

@@ -1,5 +1,6 @@
 package io.tandem.store;
 
+import io.tandem.model.Scopes;
 import io.tandem.model.TableChoice;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -15,4 +16,5 @@ public record StoreSettings(
     Duration gracePeriod,
     long maxRowBytes,
     PathMappings paths,
-    @Nullable String initialSchema) {}
+    @Nullable String initialSchema,
+    Scopes scopes) {}

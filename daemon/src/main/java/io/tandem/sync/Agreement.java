@@ -1,5 +1,6 @@
 package io.tandem.sync;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import io.tandem.json.Json;
@@ -24,6 +25,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,9 +44,14 @@ record Agreement(
     List<Integer> unshared,
     boolean sends,
     boolean accepts,
-    long maxRowBytes) {
+    long maxRowBytes,
+    Map<Integer, List<OfferedTable>> offered) {
 
   static Agreement between(Schema schema, Offer ours, Offer theirs, String peer) {
+    for (String refusal :
+        Stream.of(ours.refusal(), theirs.refusal()).filter(Objects::nonNull).toList()) {
+      throw new Problem(Problem.Kind.REFUSED, Texts.oneLine(refusal));
+    }
     Map<String, OfferedTable> there = new LinkedHashMap<>();
     theirs.tables().forEach(table -> there.put(table.name(), table));
     Agreement agreement =
@@ -56,7 +63,8 @@ record Agreement(
             new ArrayList<>(),
             ours.sends() && theirs.accepts(),
             ours.accepts() && theirs.sends(),
-            ours.maxRowBytes());
+            ours.maxRowBytes(),
+            new HashMap<>());
 
     Map<String, OfferedTable> here = new HashMap<>();
     ours.tables().forEach(table -> here.put(table.name(), table));
@@ -101,7 +109,7 @@ record Agreement(
     List<Integer> unshared =
         all.stream().filter(table -> !tables.contains(table)).map(Table::id).toList();
     return new Agreement(
-        tables, Map.of(), Map.of(), List.of(), unshared, sends, accepts, maxRowBytes);
+        tables, Map.of(), Map.of(), List.of(), unshared, sends, accepts, maxRowBytes, Map.of());
   }
 
   /** The same text on both machines, as long as they agree. */
@@ -111,6 +119,23 @@ record Agreement(
             .map(table -> table.name() + terms.get(table.id()))
             .sorted()
             .collect(joining()));
+  }
+
+  OfferedTable ours(Table table) {
+    return requireNonNull(offered.get(table.id())).get(0);
+  }
+
+  OfferedTable theirs(Table table) {
+    return requireNonNull(offered.get(table.id())).get(1);
+  }
+
+  /** Whether either side has rows that the other is not meant to, so that digests cannot agree. */
+  boolean isPartial(Table table) {
+    return ours(table).limitsRows() || theirs(table).limitsRows();
+  }
+
+  Set<String> veiled(Table table) {
+    return keys(ours(table).veiled(), theirs(table).veiled());
   }
 
   Set<String> names() {
@@ -126,10 +151,18 @@ record Agreement(
   }
 
   private void add(Table table, OfferedTable mine, OfferedTable theirs, long sizeLimit) {
-    String shape = Digest.hex(Json.write(mine.columns()) + (mine.epoch() + theirs.epoch()));
+    Map<String, String> shared = new TreeMap<>(mine.columns());
+    shared.keySet().removeIf(theirs::hides);
+    String shape = Digest.hex(Json.write(shared) + (mine.epoch() + theirs.epoch()));
+    String scopes =
+        Stream.of(mine, theirs)
+            .map(side -> side.limitsRows() + Json.write(side.veiled()))
+            .sorted()
+            .collect(joining());
+    offered.put(table.id(), List.of(mine, theirs));
     tables.add(table);
     shapes.put(table.id(), shape);
-    terms.put(table.id(), Digest.hex(shape + Json.write(mine.rules()) + sizeLimit));
+    terms.put(table.id(), Digest.hex(shape + Json.write(mine.rules()) + scopes + sizeLimit));
   }
 
   private void pause(String table, String peer, String why) {
@@ -144,6 +177,9 @@ record Agreement(
     for (String column : keys(mine.columns(), theirs.columns())) {
       String here = mine.columns().get(column);
       String there = theirs.columns().get(column);
+      if (mine.hides(column) || theirs.hides(column)) {
+        continue;
+      }
       if (here == null) {
         return Optional.of(
             missing("column \"%s\" exists there but not here".formatted(column), "this machine"));

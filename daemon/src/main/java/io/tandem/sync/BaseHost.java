@@ -55,12 +55,14 @@ final class BaseHost {
             : Times.parse(sinceText.replaceFirst("(?<=:\\d\\d|\\.\\d{1,9}) (?=\\d\\d)", "+"))
                 .orElseThrow(
                     () -> Problem.usage("The parameter \"since\" must be an ISO 8601 time."));
+    local.requireShared(peer, local.scope(peer.name()).sends());
     recent.remove(peer.id());
     return locked(
         peer, peer.id() + "/read", report -> answer(json -> writeManifest(json, peer, since)));
   }
 
   InputStream pull(Peer peer, @Nullable String uuids) throws IOException {
+    local.requireShared(peer, local.scope(peer.name()).sends());
     if (uuids == null) {
       throw Problem.usage("The parameter \"uuids\" is missing.");
     }
@@ -82,6 +84,7 @@ final class BaseHost {
   }
 
   InputStream push(Peer peer, InputStream body) throws IOException {
+    local.requireShared(peer, local.scope(peer.name()).accepts(peer));
     // The lock comes after the body, so that a client that stalls holds up no one.
     try (Scratch spooled = new Scratch(local.spoolFolder)) {
       spooled.fill(body);
@@ -94,11 +97,12 @@ final class BaseHost {
     List<EntityType> types = local.entityTypes(peer.name());
     json.writeBooleanField("success", true);
     json.writeStringField("peer_id", local.machine.id().toString());
-    json.writeStringField("generated_at", Times.format(entities.now()));
+    json.writeStringField("generated_at", Times.format(entities.now(peer.id())));
     json.writeObjectFieldStart("entities");
     for (EntityType type : types) {
       json.writeArrayFieldStart(type.name());
-      entities.list(type.table(), since, row -> Scratch.unchecked(() -> writeListed(json, row)));
+      entities.list(
+          peer.id(), type.table(), since, row -> Scratch.unchecked(() -> writeListed(json, row)));
       json.writeEndArray();
     }
     json.writeEndObject();

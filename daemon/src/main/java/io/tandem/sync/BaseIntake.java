@@ -5,6 +5,7 @@ import io.tandem.model.Table;
 import io.tandem.protocol.EntityList;
 import io.tandem.protocol.EntityList.Place;
 import io.tandem.protocol.EntityType;
+import io.tandem.protocol.Layout;
 import io.tandem.protocol.Parcel;
 import io.tandem.protocol.ParcelWriter;
 import io.tandem.store.Applied;
@@ -15,7 +16,7 @@ import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Turns entities of protocol 1.0 into a parcel, so that they are applied like any other rows. */
@@ -36,7 +37,7 @@ final class BaseIntake implements Closeable {
     this.tables = types.stream().map(EntityType::table).toList();
     this.limit = local.settings.maxRowBytes();
     this.parcel = new Scratch(local.spoolFolder);
-    this.writer = new ParcelWriter(Files.newOutputStream(parcel.path), limit);
+    this.writer = new ParcelWriter(Files.newOutputStream(parcel.path), Map.of(), limit);
   }
 
   /** Returns the entities that were left out for their size. */
@@ -60,7 +61,8 @@ final class BaseIntake implements Closeable {
 
   Applied apply(Delivery.Way way, Syncs.Request request, Report report) throws IOException {
     writer.seal(new Parcel.Seal(null, ""));
-    Set<String> names = tables.stream().map(Table::name).collect(Collectors.toSet());
+    Map<String, Layout> names =
+        tables.stream().collect(Collectors.toMap(Table::name, table -> Layout.WHOLE));
     Parcel.Watcher watcher =
         (table, done, total) -> local.report(peer, "storing", table, done, total);
     try (Parcel rows =

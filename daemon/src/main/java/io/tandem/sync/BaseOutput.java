@@ -65,6 +65,7 @@ final class BaseOutput {
       boolean withChildren,
       long mostWeight) {
     entities.read(
+        peer.id(),
         tables,
         ids,
         (table, id, version, children) -> {

@@ -10,6 +10,7 @@ import com.fasterxml.jackson.core.JsonToken;
 import io.tandem.json.Json;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
+import io.tandem.model.Scope;
 import io.tandem.model.Table;
 import io.tandem.model.Uuids;
 import io.tandem.protocol.EntityList;
@@ -73,6 +74,8 @@ final class BaseSync {
   }
 
   void run() {
+    local.requireShared(peer, true);
+    Scope scope = local.scope(peer.name());
     List<String> supported =
         get("handshake", body -> Messages.decode(body, Welcome.class)).supportedEntities();
     try (Turn turn = new Turn(local, peer, () -> {})) {
@@ -83,12 +86,12 @@ final class BaseSync {
               .toList();
       report.agreement =
           Agreement.withBasePeer(
-              tables, types, true, !peer.readOnly(), local.settings.maxRowBytes());
+              tables, types, scope.sends(), scope.accepts(peer), local.settings.maxRowBytes());
 
       if (report.agreement.accepts()) {
         pullChanges();
       }
-      List<UUID> lostThere = push();
+      List<UUID> lostThere = scope.sends() ? push() : List.of();
       if (!lostThere.isEmpty() && report.agreement.accepts()) {
         pull(lostThere);
       }
@@ -174,7 +177,7 @@ final class BaseSync {
   /** Pushes what the peer lacks, parents first. Returns the rows of which its own version won. */
   private List<UUID> push() {
     local.report(peer, "pushing");
-    var unused = local.store.entities().now();
+    var unused = local.store.entities().now(peer.id());
     Deque<EntityType> left = new ArrayDeque<>(types);
     AtomicReference<@Nullable UUID> after = new AtomicReference<>();
     List<UUID> lost = new ArrayList<>();

@@ -6,6 +6,7 @@ import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
 import io.tandem.model.SyncResult;
+import io.tandem.model.TableChoice;
 import io.tandem.model.TableState;
 import io.tandem.store.Store;
 import io.tandem.store.StoreSettings;
@@ -66,6 +67,7 @@ public final class Engine implements Syncs, AutoCloseable {
   /** Starts capture and clears up after a crash. */
   public void start() {
     failUnfinished();
+    local.store.sharing().checkSettings();
     peersChanged();
     local.machine.onChange(() -> Threads.quietly("note the change of peers", this::peersChanged));
     local.store.onLogGrown(this::foldSoon);
@@ -136,6 +138,14 @@ public final class Engine implements Syncs, AutoCloseable {
                         ? Repair.NONE
                         : first.contains(peer) ? Repair.PREFER_THEIRS : Repair.PREFER_OURS))
         .toList();
+  }
+
+  @Override
+  public boolean namesMatter() {
+    TableChoice tables = local.settings.tables();
+    return !local.settings.scopes().byPeer().isEmpty()
+        || Stream.concat(tables.named().values().stream(), Stream.ofNullable(tables.rest()))
+            .anyMatch(table -> table.policy().authority() != null);
   }
 
   @Override

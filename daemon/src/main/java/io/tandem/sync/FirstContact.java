@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.tandem.model.Problem;
 import io.tandem.model.RowIdentity;
+import io.tandem.model.Scope;
 import io.tandem.model.Table;
 import io.tandem.protocol.Messages.ExistingRows;
 import io.tandem.protocol.Messages.ExistingWanted;
@@ -23,13 +24,21 @@ final class FirstContact {
     this.local = local;
   }
 
-  ExistingRows describe(ExistingWanted wanted) {
+  /** Of a table that the peer may have only in part, even digests would say too much. */
+  ExistingRows describe(String peer, ExistingWanted wanted) {
+    Scope scope = local.scope(peer);
     return new ExistingRows(
-        local
-            .store
-            .schema()
-            .named(wanted.table())
-            .filter(table -> table.identity().kind() == RowIdentity.Kind.SEQUENCE)
+        local.tablesFor(peer).stream()
+            .filter(
+                table ->
+                    table.name().equals(wanted.table())
+                        && table.identity().kind() == RowIdentity.Kind.SEQUENCE)
+            .filter(
+                table ->
+                    scope.sends()
+                        && scope.veiled(table.name()).isEmpty()
+                        && !local.store.sharing().limitsRows(scope, table))
+            .findFirst()
             .map(
                 table ->
                     local.store.replica().adoption().existingAfter(table, wanted.after(), PAGE))

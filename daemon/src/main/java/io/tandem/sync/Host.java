@@ -83,7 +83,8 @@ final class Host implements Responder {
   @Override
   public InputStream describeExistingRows(String name, InputStream body) throws IOException {
     return Messages.encode(
-        new FirstContact(local).describe(Messages.decode(body, Messages.ExistingWanted.class)));
+        new FirstContact(local)
+            .describe(name, Messages.decode(body, Messages.ExistingWanted.class)));
   }
 
   @Override

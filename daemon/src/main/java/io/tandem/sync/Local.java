@@ -2,6 +2,9 @@ package io.tandem.sync;
 
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.Scope;
+import io.tandem.model.Table;
 import io.tandem.protocol.EntityType;
 import io.tandem.store.Store;
 import io.tandem.store.StoreSettings;
@@ -46,7 +49,7 @@ final class Local {
     this.lock = lock;
     this.spoolFolder = spoolFolder;
     this.clock = clock;
-    this.offers = new Offers(machine, settings, clock);
+    this.offers = new Offers(machine, store.sharing(), settings, clock);
   }
 
   Spool spool(Peer peer) {
@@ -56,7 +59,31 @@ final class Local {
 
   /** What a peer of this name sees through protocol 1.0. */
   List<EntityType> entityTypes(String peer) {
-    return EntityType.of(store.schema().tables());
+    return EntityType.of(tablesFor(peer));
+  }
+
+  List<Table> tablesFor(String peer) {
+    List<Table> all = store.schema().tables();
+    return offers.refusal(peer).isPresent()
+        ? List.of()
+        : all.stream().filter(table -> scope(peer).includes(table.name())).toList();
+  }
+
+  Scope scope(String peer) {
+    return settings.scopes().of(peer);
+  }
+
+  /** For protocol 1.0, which has no offer to say so in. */
+  void requireShared(Peer peer, boolean inThisDirection) {
+    var unused = store.schema();
+    Optional<String> refusal = offers.refusal(peer.name());
+    if (refusal.isPresent() || !inThisDirection) {
+      throw new Problem(
+          Problem.Kind.REFUSED,
+          refusal.orElse(
+              "The direction set for %s on %s does not allow this."
+                  .formatted(peer.name(), machine.name())));
+    }
   }
 
   Optional<Syncs.Progress> progress() {

@@ -5,16 +5,24 @@ import io.tandem.model.Digest;
 import io.tandem.model.IdRanges;
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
+import io.tandem.model.Policy;
 import io.tandem.model.RowIdentity;
+import io.tandem.model.Scope;
 import io.tandem.model.Table;
 import io.tandem.model.TableState;
 import io.tandem.protocol.Messages.Greeting;
 import io.tandem.protocol.Offer;
 import io.tandem.protocol.Offer.OfferedTable;
 import io.tandem.store.Schema;
+import io.tandem.store.Sharing;
 import io.tandem.store.StoreSettings;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -33,13 +41,17 @@ final class Offers {
 
   record Theirs(Offer offer, String digest) {}
 
+  private static final Logger LOG = System.getLogger(Offers.class.getName());
+
+  private final Sharing sharing;
   private final Machine machine;
   private final StoreSettings settings;
   private final Clock clock;
   private final Map<UUID, Ours> ours = new ConcurrentHashMap<>();
   private final Map<UUID, Theirs> theirs = new ConcurrentHashMap<>();
 
-  Offers(Machine machine, StoreSettings settings, Clock clock) {
+  Offers(Machine machine, Sharing sharing, StoreSettings settings, Clock clock) {
+    this.sharing = sharing;
     this.machine = machine;
     this.settings = settings;
     this.clock = clock;
@@ -49,7 +61,9 @@ final class Offers {
     Ours last = ours.get(peer.id());
     if (last == null
         || !last.schema().equals(schema)
-        || last.peer().readOnly() != peer.readOnly()) {
+        || last.peer().readOnly() != peer.readOnly()
+        || !last.peer().name().equals(peer.name())
+        || !settings.scopes().byPeer().isEmpty()) {
       Offer offer = make(schema, peer);
       last = new Ours(schema, peer, offer, offer.digest());
       ours.put(peer.id(), last);
@@ -92,23 +106,86 @@ final class Offers {
     }
   }
 
-  private Offer make(Schema schema, Peer peer) {
-    Map<String, TableState.State> withheld = new HashMap<>();
-    schema.others().forEach(table -> withheld.put(Digest.hex(table.name()), table.state()));
-    return new Offer(
-        schema.tables().stream().map(this::describe).toList(),
-        withheld,
-        settings.maxRowBytes(),
-        true,
-        !peer.readOnly());
+  /** Why a peer of this name gets nothing at all; empty when it has a scope that works. */
+  Optional<String> refusal(String peer) {
+    Optional<Scope> scope = settings.scopes().find(peer);
+    if (scope.isEmpty()) {
+      return Optional.of(
+          "%s shares nothing with %s: its tandem.yaml has no entry for that name under \"peers\", and none for \"*\". Add one there."
+              .formatted(machine.name(), peer));
+    }
+    Optional<String> fault = sharing.fault(scope.get());
+    fault.ifPresent(
+        why ->
+            LOG.log(
+                Level.ERROR,
+                "The scope of {0} no longer works: {1}. Correct tandem.yaml.",
+                peer,
+                why));
+    return fault.map(
+        why ->
+            "%s shares nothing with %s until its scope under \"peers\" fits the tables again. Its log says what to correct."
+                .formatted(machine.name(), peer));
   }
 
-  private OfferedTable describe(Table table) {
+  private Offer make(Schema schema, Peer peer) {
+    Scope scope = settings.scopes().of(peer.name());
+    String refusal = refusal(peer.name()).orElse(null);
+    if (refusal != null) {
+      return new Offer(List.of(), Map.of(), settings.maxRowBytes(), false, false, refusal);
+    }
+    Map<String, TableState.State> withheld = new HashMap<>();
+    schema
+        .others()
+        .forEach(
+            table ->
+                withheld.put(
+                    Digest.hex(table.name()),
+                    scope.includes(table.name()) ? table.state() : TableState.State.EXCLUDED));
+    List<OfferedTable> offered = new ArrayList<>();
+    for (Table table : schema.tables()) {
+      if (scope.includes(table.name())) {
+        offered.add(describe(table, scope, peer));
+      } else {
+        withheld.put(Digest.hex(table.name()), TableState.State.EXCLUDED);
+      }
+    }
+    return new Offer(
+        offered, withheld, settings.maxRowBytes(), scope.sends(), scope.accepts(peer), null);
+  }
+
+  private OfferedTable describe(Table table, Scope scope, Peer peer) {
+    SortedMap<String, String> veiled = new TreeMap<>();
+    scope.hidden(table.name()).forEach(column -> veiled.put(column, OfferedTable.HIDDEN));
+    scope
+        .masked(table.name())
+        .forEach((column, sql) -> veiled.put(column, Digest.hex(machine.id() + sql)));
     SortedMap<String, String> columns = new TreeMap<>();
     for (Column column : table.columns()) {
-      columns.put(
-          column.name(), column.type() + (column.isReference() ? " with a foreign key" : ""));
+      if (!OfferedTable.HIDDEN.equals(veiled.get(column.name()))) {
+        columns.put(
+            column.name(), column.type() + (column.isReference() ? " with a foreign key" : ""));
+      }
     }
+    boolean isAuthority = table.settings().policy().isAuthority(machine.name());
+    return new OfferedTable(
+        table.name(),
+        table.epoch(),
+        columns,
+        rules(table, peer),
+        isAuthority,
+        sharing.limitsRows(scope, table),
+        veiled);
+  }
+
+  // By id where it is one of the two, so that neither can make itself the authority by its name.
+  private String authority(String name, Peer peer) {
+    return name.equals(machine.name())
+        ? "machine " + machine.id()
+        : name.equals(peer.name()) ? "machine " + peer.id() : name;
+  }
+
+  private SortedMap<String, String> rules(Table table, Peer peer) {
     SortedMap<String, String> rules = new TreeMap<>();
     String kept = table.identity().kind() == RowIdentity.Kind.SEQUENCE ? " from a sequence" : "";
     rules.put("identity", table.identity().columns() + kept);
@@ -129,6 +206,12 @@ final class Offers {
                 rules.put(
                     "local_when of " + rule.column(),
                     rule.when() + " in " + new TreeSet<>(rule.isOneOf())));
-    return new OfferedTable(table.name(), table.epoch(), columns, rules);
+    Policy policy = table.settings().policy();
+    rules.put("policy", policy.kind().name().toLowerCase(Locale.ROOT));
+    if (policy.authority() != null) {
+      rules.put("authority", authority(policy.authority(), peer));
+      rules.put("editable", new TreeSet<>(policy.editable()).toString());
+    }
+    return rules;
   }
 }

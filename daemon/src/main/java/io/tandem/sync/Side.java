@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import io.tandem.model.Buckets;
 import io.tandem.model.Micros;
 import io.tandem.model.Peer;
+import io.tandem.model.Policy;
 import io.tandem.model.Problem;
 import io.tandem.model.Table;
+import io.tandem.protocol.Messages;
 import io.tandem.protocol.Messages.Differences;
 import io.tandem.protocol.Messages.Digests;
 import io.tandem.protocol.Messages.Open;
@@ -17,6 +19,7 @@ import io.tandem.protocol.Parcel;
 import io.tandem.protocol.ParcelWriter;
 import io.tandem.store.Applied;
 import io.tandem.store.Arrival;
+import io.tandem.store.Comparison;
 import io.tandem.store.Delivery;
 import io.tandem.store.Links;
 import io.tandem.store.Links.Checkpoint;
@@ -29,15 +32,18 @@ import io.tandem.store.Selection.Part;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.LongSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +53,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Side {
   private static final Duration LARGEST_CLOCK_JUMP = Duration.ofDays(400);
+
+  private static final Messages.Refetch NO_REFETCH = new Messages.Refetch(Set.of(), Set.of());
 
   final Agreement agreement;
   private final Local local;
@@ -61,6 +69,10 @@ final class Side {
   private boolean trustsCursor;
   private long openedAt;
   private Map<Integer, Long> sizes = Map.of();
+  private final @Nullable Instant lastSyncAt;
+  private Veils veils;
+  private Messages.Refetch asked = NO_REFETCH;
+  private Messages.Refetch owed = NO_REFETCH;
   private boolean hasApplied;
   private boolean hasSent;
   private boolean mayDeleteMany;
@@ -78,6 +90,8 @@ final class Side {
     this.sent = link.sent();
     this.received = link.received();
     this.trustsCursor = !terms.full();
+    this.veils = new Veils(agreement, link.veils());
+    this.lastSyncAt = link.contact().lastSyncAt();
   }
 
   @Nullable String received() {
@@ -94,6 +108,7 @@ final class Side {
     if (offered != null && offered.id().equals(peerReceived)) {
       remember(new Sent(offered, null));
       trustsCursor |= hasSent;
+      owed = hasSent ? NO_REFETCH : owed;
       spool.discardOutgoing();
       return true;
     }
@@ -132,8 +147,35 @@ final class Side {
     mayDeleteMany = backlog.mostDeletes() > Replica.MASS_DELETE;
     List<Table> uncovered = agreement.sends() ? uncovered() : List.of();
     Map<String, Long> counts = new HashMap<>();
-    uncovered.forEach(table -> counts.put(table.name(), size(table)));
-    return new Stance(received, hasNews(backlog), counts, spool.partial());
+    uncovered.forEach(
+        table -> counts.put(table.name(), agreement.isPartial(table) ? 0 : size(table)));
+    asked =
+        agreement.accepts() ? new Messages.Refetch(veils.staleTables(), toBeUndone()) : NO_REFETCH;
+    return new Stance(received, hasNews(backlog), counts, spool.partial(), asked);
+  }
+
+  /** What this side still wants sent again. */
+  Messages.Refetch asked() {
+    return asked;
+  }
+
+  /** Takes on what the peer wants sent again. The scope bounds it like any other transfer. */
+  void owe(Messages.Refetch wanted) {
+    owed = wanted;
+  }
+
+  Comparison comparison() {
+    return replica.comparison(peer.id(), agreement::veiled);
+  }
+
+  /** A forbidden write is undone by the peer's answer to it, which a one-way peer never gives. */
+  private Set<String> toBeUndone() {
+    Instant since = lastSyncAt;
+    return agreement.tables().stream()
+        .filter(table -> !agreement.sends() && table.settings().policy().kind() != Policy.Kind.LWW)
+        .filter(table -> since != null && local.store.sharing().hasForbiddenWrites(table, since))
+        .map(Table::name)
+        .collect(Collectors.toSet());
   }
 
   /** Counts what the peer lacks of the tables that have a cursor. */
@@ -165,11 +207,9 @@ final class Side {
 
   /** This side's digests of a table's versions; none when there is nothing to compare. */
   List<Long> digests(Table table, long peerSize) {
-    return size(table) == 0 || peerSize == 0
+    return size(table) == 0 || peerSize == 0 || agreement.isPartial(table)
         ? List.of()
-        : replica
-            .comparison()
-            .versionDigests(table, Buckets.countFor(Math.max(size(table), peerSize)));
+        : comparison().versionDigests(table, Buckets.countFor(Math.max(size(table), peerSize)));
   }
 
   Differences compare(Digests theirs) {
@@ -181,12 +221,10 @@ final class Side {
               Table table = agreement.table(name);
               found.put(
                   name,
-                  digests.isEmpty() || size(table) == 0
+                  digests.isEmpty() || size(table) == 0 || agreement.isPartial(table)
                       ? Buckets.ALL
                       : Buckets.differing(
-                          replica
-                              .comparison()
-                              .versionDigests(table, Verification.bucketCount(digests)),
+                          comparison().versionDigests(table, Verification.bucketCount(digests)),
                           digests));
             });
     Differences differences = new Differences(found);
@@ -210,18 +248,19 @@ final class Side {
     }
     Checkpoint offered = sent.offered();
     Optional<InputStream> rest =
-        offered == null || terms.full()
+        offered == null || terms.full() || owed.hasAny()
             ? Optional.empty()
             : spool.resume(partial, new Parcel.Seal(offered.id(), agreement.digest()));
     Selection selection = selection(true);
     hasSent = true;
-    return rest.orElseGet(() -> spool.send(writer -> pack(selection, writer)));
+    return rest.orElseGet(() -> spool.send(veils.layouts(), writer -> pack(selection, writer)));
   }
 
   /** The same rows' versions, without their content. */
   InputStream manifest() {
     Selection selection = selection(false);
     return spool.send(
+        veils.layouts(),
         writer -> {
           var unused = replica.export(selection, writer);
           return new Parcel.Seal(null, agreement.digest());
@@ -237,7 +276,7 @@ final class Side {
     Spool.Download download =
         spool.receive(body, bytes -> local.report(peer, "pulling", null, bytes, 0));
     Parcel.Terms expected =
-        new Parcel.Terms(agreement.digest(), agreement.names(), agreement.maxRowBytes());
+        new Parcel.Terms(agreement.digest(), veils.layouts(), agreement.maxRowBytes());
     Parcel.Watcher watcher =
         (table, done, total) -> local.report(peer, "storing", table, done, total);
     try (download;
@@ -248,6 +287,11 @@ final class Side {
       }
       Applied applied = applyAsItArrives(parcel);
       received = parcel.checkpoint();
+      if (veils.haveChanged()) {
+        local.store.links().saveVeils(peer.id(), veils.current());
+        veils = new Veils(agreement, veils.current());
+      }
+      asked = NO_REFETCH;
       hasApplied = true;
       // A resumed parcel is as old as its first attempt.
       return new Receipt(received, applied, applied.hasCorrections() || download.isResumed());
@@ -304,10 +348,14 @@ final class Side {
     if (isCovered(table)) {
       return new Part(table, requireNonNull(sent.confirmed()).changeNumber(), null);
     }
+    if (owed.whole().contains(table.name())) {
+      // Even rows that have just come from the peer: it sent them without the stale columns.
+      return new Part(table, Long.MAX_VALUE, Buckets.ALL);
+    }
+    Buckets older = differing.getOrDefault(table.id(), Buckets.ALL);
+
     return new Part(
-        table,
-        openedAt,
-        size(table) == 0 ? Buckets.NONE : differing.getOrDefault(table.id(), Buckets.ALL));
+        table, openedAt, size(table) == 0 && !agreement.isPartial(table) ? Buckets.NONE : older);
   }
 
   private List<Table> uncovered() {
@@ -317,6 +365,7 @@ final class Side {
   private boolean isCovered(Table table) {
     Checkpoint confirmed = sent.confirmed();
     return trustsCursor
+        && !owed.has(table.name())
         && confirmed != null
         && Objects.equals(confirmed.covered().get(table.id()), agreement.terms().get(table.id()));
   }
@@ -324,7 +373,7 @@ final class Side {
   /** As it was when first asked, which is before anything arrives. */
   private long size(Table table) {
     if (sizes.isEmpty()) {
-      sizes = new HashMap<>(replica.comparison().sizes());
+      sizes = new HashMap<>(comparison().sizes());
       sizes.putIfAbsent(table.id(), 0L);
     }
     return sizes.getOrDefault(table.id(), 0L);

@@ -3,6 +3,7 @@ package io.tandem.sync;
 import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Problem;
+import io.tandem.protocol.Layout;
 import io.tandem.protocol.Messages.Partial;
 import io.tandem.protocol.Parcel;
 import io.tandem.protocol.ParcelWriter;
@@ -16,6 +17,7 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -77,13 +79,18 @@ final class Spool {
   }
 
   /** Starts packing, and returns the parcel as it grows. */
-  InputStream send(Packer packer) {
+  InputStream send(Map<String, Layout> layouts, Packer packer) {
     discardOutgoing();
     UUID id = UUID.randomUUID();
     try {
       GrowingFile file = new GrowingFile(outgoingFile(id), 0);
       OutputStream out = open(file);
-      outgoing = new Outgoing(id, file, threads.supply(() -> pack(packer, out, file)));
+      outgoing =
+          new Outgoing(
+              id,
+              file,
+              threads.supply(
+                  () -> pack(packer, new ParcelWriter(out, layouts, maxRowBytes), file)));
       return stream(outgoing, 0);
     } catch (IOException e) {
       throw cannotWrite(e);
@@ -188,8 +195,8 @@ final class Spool {
     delete(incomingFile);
   }
 
-  private Parcel.Seal pack(Packer packer, OutputStream out, GrowingFile file) {
-    try (ParcelWriter writer = new ParcelWriter(out, maxRowBytes)) {
+  private Parcel.Seal pack(Packer packer, ParcelWriter writer, GrowingFile file) {
+    try (writer) {
       try {
         Parcel.Seal seal = packer.pack(writer);
         writer.seal(seal);

@@ -12,7 +12,10 @@ import io.tandem.store.Selection.Part;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +48,8 @@ final class Standings {
     local.store.replica().foldIfIdle();
     if (peers.isEmpty()) {
       return pending(
-          local.machine.id(), new Links.Link(Links.Sent.NOTHING, null, Links.Contact.NONE, null));
+          local.machine.id(),
+          new Links.Link(Links.Sent.NOTHING, null, Links.Contact.NONE, null, Map.of()));
     }
     return peers.stream()
         .mapToLong(peer -> pending(peer, local.store.links().get(peer.id())))
@@ -58,7 +62,22 @@ final class Standings {
     Stream<TableState> syncing =
         schema.tables().stream()
             .map(table -> new TableState(table.name(), TableState.State.SYNCING, null));
-    return Stream.concat(syncing, schema.others().stream())
+    Set<String> present =
+        Stream.concat(
+                schema.tables().stream().map(Table::name),
+                schema.others().stream().map(TableState::name))
+            .collect(Collectors.toSet());
+    Stream<TableState> missing =
+        local.settings.tables().named().keySet().stream()
+            .filter(name -> !present.contains(name))
+            .map(
+                name ->
+                    new TableState(
+                        name,
+                        TableState.State.SKIPPED,
+                        "tandem.yaml names it, but there is no such table. Correct the name, or create it."));
+    return Stream.of(syncing, schema.others().stream(), missing)
+        .flatMap(states -> states)
         .sorted(Comparator.comparing(TableState::name))
         .toList();
   }

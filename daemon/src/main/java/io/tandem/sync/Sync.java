@@ -42,13 +42,14 @@ final class Sync {
 
   void run(Stance theirs) throws IOException {
     local.report(peer, "comparing");
+    side.owe(theirs.refetch());
     Stance ours = side.open();
     compareTablesWithoutCursor(ours, theirs);
 
     if (ours.hasNews() && theirs.hasNews()) {
       stopEarlyAtMassDelete();
     }
-    exchange(theirs.hasNews(), ours.hasNews(), theirs.partial());
+    exchange(theirs.hasNews() || ours.refetch().hasAny(), ours.hasNews(), theirs.partial());
 
     if (!request.dryRun()) {
       verifyMigratedTables();
@@ -89,7 +90,8 @@ final class Sync {
     int count = 0;
     for (Table table : side.agreement.tables()) {
       if (ours.uncovered().containsKey(table.name())
-          || theirs.uncovered().containsKey(table.name())) {
+          || theirs.uncovered().containsKey(table.name())
+          || ours.refetch().has(table.name())) {
         List<Long> ofTable = side.digests(table, theirs.uncovered().getOrDefault(table.name(), 1L));
         digests.put(table.name(), ofTable);
         count += ofTable.size();
@@ -118,7 +120,7 @@ final class Sync {
 
   private Receipt pull() {
     local.report(peer, "pulling");
-    Pull wanted = new Pull(side.received(), local.spool(peer).partial());
+    Pull wanted = new Pull(side.received(), local.spool(peer).partial(), side.asked());
     return remote.exchange(
         Steps.PULL, Messages.encode(wanted), parcel -> side.receive(parcel, false));
   }

@@ -97,6 +97,11 @@ public interface Syncs {
 
   Optional<Progress> progress();
 
+  /** Whether a peer's name decides what it gets, or whose rows stand. */
+  default boolean namesMatter() {
+    return false;
+  }
+
   Standing standing(Peer peer);
 
   /** Rows changed here that some peer does not have yet; with no peer, every row. */

@@ -56,7 +56,7 @@ final class Verification {
     this.peer = peer;
     this.agreement = side.agreement;
     this.remote = remote;
-    this.comparison = local.store.replica().comparison();
+    this.comparison = side.comparison();
   }
 
   static int bucketCount(List<Long> digests) {

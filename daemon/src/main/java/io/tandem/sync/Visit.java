@@ -42,6 +42,7 @@ final class Visit {
     if (step.equals(Steps.PULL)) {
       Pull pull = Messages.decode(body, Pull.class);
       side.confirmOrFail(pull.received());
+      side.owe(pull.refetch());
       local.report(peer, "pushing");
       return side.send(pull.partial());
     }
@@ -83,6 +84,7 @@ final class Visit {
   }
 
   private Differences compareContent(Digests theirs) {
+    requireSends();
     Map<String, Buckets> found = new HashMap<>();
     theirs
         .tables()
@@ -99,6 +101,7 @@ final class Visit {
   }
 
   private RowDigests rowDigests(RowsWanted wanted) {
+    requireSends();
     return new RowDigests(
         comparison().rowDigests(side.agreement.table(wanted.table()), wanted.buckets()));
   }
@@ -112,7 +115,19 @@ final class Visit {
     return new Nothing();
   }
 
+  // Digests name keys, and can be tested against guesses.
+  private void requireSends() {
+    if (!side.agreement.sends()) {
+      throw new Problem(
+          Problem.Kind.REFUSED,
+          local.machine.name()
+              + " gives no rows to "
+              + peer.name()
+              + ", nor digests of them. Run verify there.");
+    }
+  }
+
   private Comparison comparison() {
-    return local.store.replica().comparison();
+    return side.comparison();
   }
 }

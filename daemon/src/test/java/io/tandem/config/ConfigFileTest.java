@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tandem.model.LocalColumns;
+import io.tandem.model.Policy;
 import io.tandem.model.Problem;
 import io.tandem.model.TableChoice;
 import io.tandem.model.TableSettings;
@@ -50,14 +51,16 @@ class ConfigFileTest {
             "updated_at",
             "gone_at",
             LocalColumns.NONE,
-            TableSettings.Parenthood.NONE);
+            TableSettings.Parenthood.NONE,
+            Policy.LAST_WRITE_WINS);
     var project =
         new TableSettings(
             List.of(),
             "updated_at",
             null,
             new LocalColumns(List.of("window_state"), Map.of("user_id", "5"), null, List.of()),
-            TableSettings.Parenthood.NONE);
+            TableSettings.Parenthood.NONE,
+            Policy.LAST_WRITE_WINS);
 
     Config config = ConfigFile.parse(EVERY_KEY);
 

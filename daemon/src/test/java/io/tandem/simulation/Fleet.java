@@ -1,5 +1,6 @@
 package io.tandem.simulation;
 
+import io.tandem.model.Scopes;
 import io.tandem.model.TableChoice;
 import io.tandem.store.PathMappings;
 import io.tandem.store.StoreSettings;
@@ -26,7 +27,8 @@ final class Fleet implements AutoCloseable {
   Fleet(Path folder, TableChoice tables) {
     this.folder = folder;
     this.settings =
-        new StoreSettings(tables, DocumentedRule.GRACE, 1 << 20, PathMappings.NONE, null);
+        new StoreSettings(
+            tables, DocumentedRule.GRACE, 1 << 20, PathMappings.NONE, null, Scopes.NONE);
   }
 
   List<Node> take(int count) throws IOException {

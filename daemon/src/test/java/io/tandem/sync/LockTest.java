@@ -9,6 +9,7 @@ import io.tandem.config.RowOptions;
 import io.tandem.home.HomeMachine;
 import io.tandem.home.PeerEntry;
 import io.tandem.model.Peer;
+import io.tandem.model.Scopes;
 import io.tandem.model.SyncResult;
 import io.tandem.model.TableChoice;
 import io.tandem.protocol.Steps;
@@ -133,8 +134,9 @@ class LockTest {
             TableChoice.ALL,
             Duration.ofSeconds(5),
             RowOptions.DEFAULT.maxRowBytes(),
-            new PathMappings(Map.of()),
-            null);
+            PathMappings.NONE,
+            null,
+            Scopes.NONE);
     PostgresStore store =
         PostgresStore.open(
             DatabaseUrl.parse(site.database(), Map.of()), () -> {}, settings, machine);

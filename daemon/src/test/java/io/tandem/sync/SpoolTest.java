@@ -8,6 +8,7 @@ import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -19,7 +20,7 @@ class SpoolTest {
     try (Threads threads = new Threads()) {
       Spool spool = new Spool(folder, UUID.randomUUID(), threads, 1000);
       UUID id;
-      try (DataInputStream head = new DataInputStream(spool.send(writer -> seal))) {
+      try (DataInputStream head = new DataInputStream(spool.send(Map.of(), writer -> seal))) {
         id = new UUID(head.readLong(), head.readLong());
       }
 

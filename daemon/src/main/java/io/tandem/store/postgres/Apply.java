@@ -2,12 +2,12 @@ package io.tandem.store.postgres;
 
 import static java.util.Objects.requireNonNull;
 
-import io.tandem.model.Conflict;
 import io.tandem.model.RowVersions;
+import io.tandem.model.Table;
 import io.tandem.model.VersionSet;
 import io.tandem.store.Applied;
+import io.tandem.store.Arrival;
 import io.tandem.store.Delivery;
-import io.tandem.store.postgres.ConflictRows.Found;
 import io.tandem.store.postgres.Pending.Outcome;
 import io.tandem.store.postgres.Plan.Write;
 import java.lang.System.Logger;
@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
@@ -31,35 +30,41 @@ import java.util.stream.Collectors;
  */
 final class Apply {
   private static final Logger LOG = System.getLogger(Apply.class.getName());
-
   private static final int MANY_ROWS = 1000;
 
   private final ApplyContext context;
   private final Session session;
   private final Delivery delivery;
+  private final Arrival arrival;
   private final Sequences sequences;
+  private final ScopeGate gate;
   private final List<PgTable> tables;
   private final Pending pending;
+  private final Solver solver;
   private final HeldTable held;
   private final Hooks hooks;
+  private final TableLocks locks;
   private final Races races;
-  private final Tally tally = new Tally();
-  private final Map<Integer, String> unwritable = new HashMap<>();
-  private final Map<UUID, UUID> parentWinners = new HashMap<>();
+  private final Recorder recorder;
   private final Map<Integer, Boolean> wasEmpty = new HashMap<>();
-  private final BaseOutcomes outcomes;
-  private boolean hasCorrections;
 
-  Apply(ApplyContext context, Delivery delivery, Sequences sequences) {
+  /** Rows whose merged columns a constraint has refused. */
+  private final Set<UUID> unmergeable = new HashSet<>();
+
+  Apply(ApplyContext context, Delivery delivery, Sequences sequences, ScopeGate gate) {
     this.context = context;
     this.session = context.session();
     this.delivery = delivery;
+    this.arrival = delivery.arrival();
     this.sequences = sequences;
+    this.gate = gate;
     this.pending = new Pending(session);
-    this.held = new HeldTable(session, context.stamp());
+    this.solver = new Solver(context, pending, delivery.syncId());
+    this.held = new HeldTable(session, context.stamp(), gate.scopedPeer());
     this.hooks = new Hooks(session);
+    this.locks = new TableLocks(context, hooks);
     this.races = new Races(context);
-    this.outcomes = new BaseOutcomes(session, delivery);
+    this.recorder = new Recorder(context, delivery, held);
     Set<Integer> flowing = new HashSet<>();
     delivery.tables().forEach(table -> flowing.add(context.catalogue().of(table).id()));
     this.tables =
@@ -68,85 +73,65 @@ final class Apply {
             .toList();
   }
 
-  /** Locks the tables that will be written, so that no migration changes them meanwhile. */
-  void lockTables(Runnable whenLocked) {
-    List<PgTable> written =
-        tables.stream()
-            .filter(table -> delivery.arrival().hasRows(table.table()) || held.has(table))
-            .toList();
-    // Waits end before PostgreSQL looks for a deadlock, so the application is never its victim.
-    session.script("set constraints all immediate; set local lock_timeout = '1200ms'");
-    for (PgTable table : written) {
-      String mode = table.relation().hooks().isEmpty() ? "row exclusive" : "share row exclusive";
-      claim(
-          table,
-          () ->
-              session.script(
-                  "lock table %s in %s mode; set local lock_timeout = '25ms'"
-                      .formatted(table.relation().rows(), mode)));
-    }
-    whenLocked.run();
-    for (PgTable table : written) {
-      if (!table.relation().hooks().isEmpty() && !unwritable.containsKey(table.id())) {
-        claim(table, () -> hooks.silence(table.relation()));
-      }
-    }
-  }
+  Applied run(Runnable whenLocked) {
+    locks.lock(
+        tables.stream().filter(table -> arrival.hasRows(table.table()) || held.has(table)).toList(),
+        whenLocked);
 
-  Applied run(String machineName) {
-    Solver solver = new Solver(context, pending, delivery.syncId());
-    tables.forEach(
-        table -> delivery.arrival().tombstones(table.table(), rows -> take(table, rows)));
+    tables.forEach(table -> arrival.tombstones(table.table(), rows -> take(table, rows)));
     if (pending.exists()) {
       solver.deleteEarly();
-      tables.forEach(table -> settle(table, "done"));
-      session.update("delete from " + Pending.TABLE + " where done");
+      settle("done");
       tables.stream().filter(pending::hasMoves).forEach(this::prepareMoves);
     }
 
     for (PgTable table : tables) {
-      delivery.arrival().rows(table.table(), rows -> take(table, rows));
+      arrival.rows(table.table(), rows -> take(table, rows));
       held.retry(table, plans -> plan(table, plans));
     }
-
-    if (pending.exists()) {
-      tables.forEach(this::findLateParents);
-      solver.solve();
-      races.checkRefusedInserts();
-      solver.undoDeletesOfParents(tables.stream().map(PgTable::id).collect(Collectors.toSet()));
-      tables.forEach(table -> settle(table, "true"));
+    solvePending();
+    if (!unmergeable.isEmpty()) {
+      tables.forEach(table -> held.retry(table, plans -> plan(table, plans)));
+      solvePending();
     }
 
     tables.forEach(
-        table -> delivery.arrival().conflicts(table.table(), sent -> logFromPeer(table, sent)));
-    tally.refuseMassDelete(session, delivery, machineName, true);
+        table -> arrival.conflicts(table.table(), sent -> recorder.logFromPeer(table, sent)));
+    return finish();
+  }
+
+  private Applied finish() {
+    gate.checkWritten(tables);
+    recorder.tally.refuseMassDelete(session, delivery, context.stamp().machineName(), true);
     races.check();
-    hasCorrections |= races.dropOwnEntries();
+    boolean hasCascaded = races.dropOwnEntries();
+    if (recorder.hasRemovals()) {
+      Removals.forget(context);
+    }
     hooks.restore();
-    return new Applied(tally.counts(), PgHeldRows.count(session), hasCorrections, outcomes.all());
-  }
-
-  private Planner planner(PgTable table) {
-    return new Planner(context, table, parentWinners, delivery.way() == Delivery.Way.BASE_PULL);
-  }
-
-  private void claim(PgTable table, Runnable step) {
-    if (!context.careful()) {
-      step.run();
-      return;
-    }
-    SqlFailure failure = session.attempt(step);
-    if (failure != null) {
-      unwritable.put(table.id(), Reasons.of(failure));
-    }
+    return new Applied(
+        recorder.tally.counts(),
+        PgHeldRows.count(session),
+        recorder.hasCorrections() || hasCascaded,
+        recorder.outcomes.all());
   }
 
   private void take(PgTable table, List<RowVersions> rows) {
     UUID sender = delivery.from().id();
-    plan(
-        table,
-        held.absorb(
-            table, rows.stream().map(row -> new Plan(row.id(), row.set(), sender)).toList()));
+    Table shape = table.table();
+    boolean mayRemove =
+        arrival.isPartOf(shape)
+            && !shape.settings().policy().isAuthority(context.stamp().machineName());
+    Map<String, Boolean> stale = arrival.staleColumns(shape);
+    if (!stale.isEmpty()) {
+      StaleColumns.refresh(context, table, stale, gate.admitted(table, rows), sender);
+    }
+    List<Plan> plans =
+        rows.stream()
+            .filter(row -> mayRemove || !row.set().hasRemoval())
+            .map(row -> new Plan(row.id(), gate.concealed(table, row.set()), sender))
+            .toList();
+    plan(table, held.absorb(table, plans));
   }
 
   private void plan(PgTable table, List<Plan> plans) {
@@ -154,13 +139,15 @@ final class Apply {
     if (!isFirstCopy(table, plans.size())) {
       planner.load(plans);
     }
+    gate.admit(table, plans);
     Map<Boolean, List<Plan>> byNews =
         plans.stream().collect(Collectors.partitioningBy(Planner::bringsNews));
     held.release(table, requireNonNull(byNews.get(false)));
     List<Plan> news = requireNonNull(byNews.get(true));
 
-    if (unwritable.containsKey(table.id())) {
-      news.forEach(plan -> plan.obstacle = unwritable.get(table.id()));
+    String obstacle = locks.obstacle(table);
+    if (obstacle != null) {
+      news.forEach(plan -> plan.obstacle = obstacle);
     } else if (context.careful() && !news.isEmpty()) {
       races.lockAndFold(table, news);
       planner.load(news);
@@ -177,6 +164,7 @@ final class Apply {
                 && !context.careful()
                 && delivery.way() == Delivery.Way.VERSIONED
                 && !held.has(table)
+                && !arrival.isPartOf(table.table())
                 && !session.exists("select from tandem.row_version where table_id = " + id));
   }
 
@@ -201,13 +189,35 @@ final class Apply {
                     plan ->
                         plan.obstacle == null
                             && (plan.write == Write.NONE || (written && isDirect.test(plan)))));
-    record(table, requireNonNull(byDone.get(true)));
+    recorder.done(table, requireNonNull(byDone.get(true)));
     pending.add(table, requireNonNull(byDone.get(false)));
   }
 
   private void prepareMoves(PgTable table) {
     Moves.followChains(context, table);
     hooks.silenceCascades(context.catalogue(), table.relation(), new HashSet<>());
+  }
+
+  private void solvePending() {
+    if (!pending.exists()) {
+      return;
+    }
+    tables.forEach(this::findLateParents);
+    solver.solve();
+    // A key that is inserted and deleted without pause would use up every attempt; it is held
+    // instead.
+    if (!context.careful()) {
+      races.checkRefusedInserts();
+    }
+    while (pending.hasRemovals()) {
+      settle("done");
+      if (!Removals.forEachChild(context, delivery.from().id(), this::plan)) {
+        break;
+      }
+      solver.solve();
+    }
+    solver.undoDeletesOfParents(tables.stream().map(PgTable::id).collect(Collectors.toSet()));
+    settle("true");
   }
 
   /** By now every arriving row has its id, so a parent that is still unknown is missing. */
@@ -223,28 +233,36 @@ final class Apply {
         });
   }
 
-  private void settle(PgTable table, String condition) {
-    Planner planner = planner(table);
-    pending.each(
-        table,
-        planner,
-        condition,
-        chunk -> {
-          record(table, chunk.stream().filter(Outcome::done).map(Outcome::plan).toList());
-          planner.withContent(
-              chunk.stream().filter(Outcome::undone).map(Outcome::plan).toList(),
-              kept -> undoDeletes(table, kept));
+  /** Records what became of the pending rows that meet a condition, and takes them off the list. */
+  private void settle(String condition) {
+    for (PgTable table : context.catalogue().tables()) {
+      pending.each(table, planner(table), condition, chunk -> settle(table, chunk));
+    }
+    pending.remove(condition);
+  }
 
-          chunk.stream()
-              .filter(Outcome::invalid)
-              .forEach(
-                  row -> outcomes.refuseIfPushed(table, row.plan(), requireNonNull(row.reason())));
-          Map<Plan, String> reasons = new LinkedHashMap<>();
-          chunk.stream()
-              .filter(outcome -> !outcome.done() && !outcome.undone())
-              .forEach(outcome -> reasons.put(outcome.plan(), requireNonNull(outcome.reason())));
-          hold(table, List.copyOf(reasons.keySet()), plan -> requireNonNull(reasons.get(plan)));
-        });
+  private void settle(PgTable table, List<Outcome> chunk) {
+    recorder.done(table, chunk.stream().filter(Outcome::done).map(Outcome::plan).toList());
+    planner(table)
+        .withContent(
+            chunk.stream().filter(Outcome::undone).map(Outcome::plan).toList(),
+            kept -> undoDeletes(table, kept));
+
+    List<Plan> toRetry = new ArrayList<>();
+    Map<Plan, String> reasons = new LinkedHashMap<>();
+    for (Outcome failed : chunk.stream().filter(row -> !row.done() && !row.undone()).toList()) {
+      Plan plan = failed.plan();
+      if (plan.obstacle == null && plan.decision().isMerge() && unmergeable.add(plan.id)) {
+        toRetry.add(plan);
+        continue;
+      }
+      reasons.put(plan, requireNonNull(failed.reason()));
+      if (failed.invalid()) {
+        recorder.outcomes.refuseIfPushed(table, plan, requireNonNull(failed.reason()));
+      }
+    }
+    held.putBack(table, toRetry);
+    recorder.hold(table, List.copyOf(reasons.keySet()), plan -> requireNonNull(reasons.get(plan)));
   }
 
   private void undoDeletes(PgTable table, List<Plan> plans) {
@@ -258,65 +276,18 @@ final class Apply {
           table.table(),
           context.resolver().undoDelete(table.table(), plan.id, merged, stored.winner()));
     }
-    record(table, kept);
-    hold(table, tooLarge, plan -> Reasons.unreadable(false, context.settings().maxRowBytes()));
+    recorder.done(table, kept);
+    recorder.hold(
+        table, tooLarge, plan -> Reasons.unreadable(false, context.settings().maxRowBytes()));
   }
 
-  private void hold(PgTable table, List<Plan> plans, Function<Plan, String> reason) {
-    long fresh = plans.stream().filter(plan -> !plan.wasHeld).count();
-    if (fresh > 0) {
-      LOG.log(
-          Level.WARNING,
-          "{0} rows of \"{1}\" are held, such as {2}; tandem held says why.",
-          fresh,
-          table.name(),
-          plans.get(0).id);
-    }
-    plans.forEach(plan -> outcomes.held(table, plan, reason.apply(plan)));
-    held.hold(table, plans, reason);
-  }
-
-  private void record(PgTable table, List<Plan> plans) {
-    List<Found> conflicts = new ArrayList<>();
-    boolean isFollowed =
-        tables.stream()
-            .map(PgTable::table)
-            .anyMatch(
-                child -> child.parentTable() == table.id() && child.settings().parent().follows());
-    for (Plan plan : plans) {
-      UUID author = plan.decision().winner().author();
-      if (isFollowed && author != null && !plan.decision().conflicts().isEmpty()) {
-        parentWinners.put(plan.id, author);
-      }
-      hasCorrections |= plan.decision().isCorrection();
-      for (Conflict conflict : plan.decision().conflicts()) {
-        conflicts.add(new Found(conflict, !plan.storedSet().contains(conflict.loser())));
-      }
-    }
-    List<Plan> changed =
-        plans.stream()
-            .filter(plan -> !plan.storedSet().containsAll(plan.decision().set()))
-            .toList();
-    changed.forEach(plan -> tally.count(table, plan));
-    VersionWriter.write(context, table, changed);
-    outcomes.decided(table, plans);
-    held.release(table, plans);
-    tally.countConflicts(
+  private Planner planner(PgTable table) {
+    return new Planner(
+        context,
         table,
-        ConflictRows.log(
-            session, table.table(), conflicts, context.stamp(), delivery.syncId(), null));
-  }
-
-  private void logFromPeer(PgTable table, List<Conflict> sent) {
-    tally.countConflicts(
-        table,
-        ConflictRows.logFromPeer(
-            session,
-            table.table(),
-            sent,
-            context.stamp(),
-            delivery.syncId(),
-            delivery.from().id()));
+        recorder.parentWinners,
+        unmergeable,
+        delivery.way() == Delivery.Way.BASE_PULL);
   }
 
   private static void reportRenumbered(PgTable table, int rows) {

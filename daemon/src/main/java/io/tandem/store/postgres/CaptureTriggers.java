@@ -130,6 +130,7 @@ final class CaptureTriggers {
           expression text;
           logged bigint := 1;
           compared record;
+          columns text[];
         begin
           if tg_level = 'ROW' then
             if as_expected then
@@ -151,7 +152,7 @@ final class CaptureTriggers {
               execute format('select %%s from (select ($1).*) r', expression) into new_key using new;
             end if;
             if tg_op <> 'DELETE' then
-              insert into tandem.change_log values (%1$d, moment, false, caused, new_key, null);
+              insert into tandem.change_log values (%1$d, moment, false, caused, new_key, null, columns);
             end if;
             if tg_op = 'DELETE' or (tg_op = 'UPDATE' and old_key <> new_key) then
               insert into tandem.change_log
@@ -185,7 +186,7 @@ final class CaptureTriggers {
             table.keyOf("old"),
             table.keyOf("new"),
             table.keyOf("r"),
-            returnUnlessChanged(table),
+            returnUnlessChanged(table) + noteColumns(table),
             APPLYING,
             CHANNEL,
             !printsAlike(table),
@@ -218,5 +219,16 @@ final class CaptureTriggers {
             .map(c -> "compared.%1$s := old.%1$s; ".formatted(c.sql()))
             .collect(joining())
         + "if old *= compared then return null; end if;";
+  }
+
+  /** Only a table that merges by column pays for finding out which ones changed. */
+  private static String noteColumns(PgTable table) {
+    return !table.table().settings().policy().mergesColumns()
+        ? ""
+        : """
+          columns := array(select n.key from json_each(to_json(new)) n join json_each(to_json(old)) o
+            on o.key = n.key where n.value::text <> o.value::text);
+          if columns = '{}' then columns := null; end if;
+          """;
   }
 }

@@ -110,7 +110,7 @@ final class ConflictRows {
     return log(session, table, unknown, stamp, syncId, peer);
   }
 
-  static void stream(Session session, Table table, String condition, UUID peer, RowSink sink) {
+  static void stream(Session session, Table table, String condition, PeerView view, RowSink sink) {
     session.stream(
         """
         select conflict_uuid, entity_uuid, reason, resolution, winner_writer, winner_counter,
@@ -125,9 +125,15 @@ final class ConflictRows {
           // The loser's name is not kept: the conflict's id stands for it.
           Version loser = side(table, row, localWins ? 9 : 6, -1, 1);
           sink.conflict(
-              table, new Conflict(row.getUUID(0), row.getUUID(1), winner, loser, row.getString(2)));
+              table,
+              new Conflict(
+                  row.getUUID(0),
+                  row.getUUID(1),
+                  view.concealed(table, winner),
+                  view.concealed(table, loser),
+                  row.getString(2)));
         },
-        peer);
+        view.peer());
   }
 
   static @Nullable Map<String, @Nullable String> readSnapshot(@Nullable String json) {

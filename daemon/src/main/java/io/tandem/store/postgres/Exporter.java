@@ -2,6 +2,8 @@ package io.tandem.store.postgres;
 
 import io.tandem.model.Buckets;
 import io.tandem.model.RowVersions;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
 import io.tandem.store.Replica.Backlog;
 import io.tandem.store.RowSink;
 import io.tandem.store.Selection;
@@ -11,9 +13,11 @@ import io.vertx.sqlclient.Row;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
@@ -28,11 +32,13 @@ final class Exporter {
 
   private final Session session;
   private final Catalogue catalogue;
+  private final PeerView view;
   private final Selection selection;
 
-  Exporter(Session session, Catalogue catalogue, Selection selection) {
+  Exporter(Session session, PeerView view, Selection selection) {
+    this.view = view;
     this.session = session;
-    this.catalogue = catalogue;
+    this.catalogue = view.catalogue();
     this.selection = selection;
   }
 
@@ -45,11 +51,11 @@ final class Exporter {
     return new Backlog(
         changed.stream().mapToLong(Changed::rows).sum(),
         changed.stream().mapToLong(Changed::deleted).max().orElse(0),
-        !changed("sync_conflict_log", "0").isEmpty(),
+        !tablesWithConflicts().isEmpty(),
         changeNumber);
   }
 
-  void export(RowSink sink, StoreSettings settings) {
+  void export(RowSink sink, StoreSettings settings, UUID machine) {
     Map<Integer, Changed> changed = changedRows();
     Function<Part, Changed> newer =
         part -> changed.getOrDefault(part.table().id(), new Changed(0, 0));
@@ -64,9 +70,12 @@ final class Exporter {
         RowReader reader = new RowReader(session, catalogue.of(part.table()), settings);
         reader.streamVersions(which(reader, part, TOMBSTONE, false), to(sink, part));
       }
+      if (isLimited(part)) {
+        exportRemovals(part, machine, sink);
+      }
     }
     for (Part part : parts) {
-      RowReader reader = new RowReader(session, catalogue.of(part.table()), settings);
+      RowReader reader = new RowReader(session, catalogue.of(part.table()), settings, view);
       RowReader.Which rows =
           which(
               reader,
@@ -85,13 +94,66 @@ final class Exporter {
   }
 
   private void exportConflicts(RowSink sink) {
-    Set<Integer> logged = changed("sync_conflict_log", "0").keySet();
+    Set<Integer> logged = tablesWithConflicts();
     for (Part part : selection.parts()) {
       if (part.older() != null || logged.contains(part.table().id())) {
-        String older = part.older() == null ? "" : " or change_number <= " + part.since();
-        ConflictRows.stream(session, part.table(), newer(part) + older, selection.peer(), sink);
+        ConflictRows.stream(session, part.table(), conflictsOf(part), view, sink);
       }
     }
+  }
+
+  // A scoped peer hears only of its own conflicts: another's loser may be none of its business.
+  private String conflictsOf(Part part) {
+    if (isLimited(part)) {
+      return "change_number > %d and source is distinct from $1 and $1 in (local_machine, remote_machine) and %s"
+          .formatted(
+              part.older() == null ? part.since() : 0,
+              view.isMember(catalogue.of(part.table()), "entity_uuid", "m.inside"));
+    }
+    return newer(part) + (part.older() == null ? "" : " or change_number <= " + part.since());
+  }
+
+  private Set<Integer> tablesWithConflicts() {
+    Set<Integer> tables = new HashSet<>(changed("sync_conflict_log", "0").keySet());
+    for (Part part : selection.parts().stream().filter(this::isLimited).toList()) {
+      if (session.exists(
+          "select from tandem.sync_conflict_log where table_id = %d and %s"
+              .formatted(part.table().id(), conflictsOf(part)),
+          selection.peer())) {
+        tables.add(part.table().id());
+      }
+    }
+    return tables;
+  }
+
+  private void exportRemovals(Part part, UUID machine, RowSink sink) {
+    PgTable table = catalogue.of(part.table());
+    session.stream(
+        """
+        select m.id, m.changed, (select coalesce(v.set_seen, tandem.seen_with(v.seen, v.writer, v.counter))
+          from tandem.row_version v where v.id = m.id and v.table_id = m.table_id) from %s
+        """
+            .formatted(ScopeMembers.left(view, table, part.older() == null ? part.since() : 0)),
+        row -> {
+          Version removal =
+              Version.removal(machine, row.getLong(1), RowReader.vector(row.getArrayOfLongs(2)));
+          sink.row(part.table(), new RowVersions(row.getUUID(0), VersionSet.of(removal)));
+        });
+  }
+
+  private boolean isLimited(Part part) {
+    return !view.scope().where().isEmpty() && view.limitsRows(catalogue.of(part.table()));
+  }
+
+  /** Narrows a condition to the peer's rows, and widens it by those that have entered its scope. */
+  private String inScope(Part part, String condition) {
+    PgTable table = catalogue.of(part.table());
+    return !isLimited(part)
+        ? "(" + condition + ")"
+        : view.isMember(
+            table,
+            "v.id",
+            "m.inside and (%s or m.changed > %d)".formatted(condition, part.since()));
   }
 
   private RowReader.Which which(RowReader reader, Part part, String kind, boolean many) {
@@ -105,14 +167,15 @@ final class Exporter {
         parameters.add(older.chosen().toArray(Integer[]::new));
       }
     }
-    return reader.where("(" + condition + ") and " + kind, many, parameters);
+    return reader.where(inScope(part, condition) + " and " + kind, many, parameters);
   }
 
   // A row that went missing behind capture's back is for verify to find.
-  private static RowReader.Reader to(RowSink sink, Part part) {
+  private RowReader.Reader to(RowSink sink, Part part) {
+    PgTable table = catalogue.of(part.table());
     return (id, stored, isMissing) -> {
       if (!isMissing) {
-        sink.row(part.table(), new RowVersions(id, stored.set()));
+        sink.row(part.table(), new RowVersions(id, view.shown(table, stored)));
       }
     };
   }
@@ -127,14 +190,29 @@ final class Exporter {
   }
 
   private Map<Integer, Changed> changedRows() {
-    return changed("row_version", "count(*) filter (where liveness = 2)");
+    Map<Integer, Changed> changed = changed("row_version", "count(*) filter (where liveness = 2)");
+    for (Part part : selection.parts().stream().filter(this::isLimited).toList()) {
+      Row counts =
+          session.one(
+              "select count(*) + (select count(*) from %s), count(*) filter (where liveness = 2) from tandem.row_version v where table_id = %d and %s"
+                  .formatted(
+                      ScopeMembers.left(view, catalogue.of(part.table()), part.since()),
+                      part.table().id(),
+                      inScope(part, newer(part))),
+              selection.peer());
+      changed.put(part.table().id(), new Changed(counts.getLong(0), counts.getLong(1)));
+    }
+    return changed;
   }
 
   // One query for each distinct cursor, not for each table: most often there is one cursor.
   private Map<Integer, Changed> changed(String from, String deleted) {
     Map<Integer, Changed> changed = new HashMap<>();
     for (List<Part> parts :
-        selection.parts().stream().collect(Collectors.groupingBy(Part::since)).values()) {
+        selection.parts().stream()
+            .filter(part -> !isLimited(part))
+            .collect(Collectors.groupingBy(Part::since))
+            .values()) {
       String sql =
           "select table_id, count(*), %s::bigint from tandem.%s where %s and table_id in (%s) group by 1"
               .formatted(

@@ -1,6 +1,8 @@
 package io.tandem.store.postgres;
 
+import io.tandem.model.ListText;
 import io.tandem.model.Machine;
+import io.tandem.model.Policy;
 import io.tandem.model.Problem;
 import io.tandem.model.RowIdentity.Kind;
 import io.tandem.model.Table;
@@ -8,6 +10,7 @@ import io.vertx.sqlclient.Row;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.security.SecureRandom;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 final class Folder {
   private static final Logger LOG = System.getLogger(Folder.class.getName());
   private static final SecureRandom RANDOM = new SecureRandom();
+
+  private static final String FORBIDDEN = "'{\"mark\": \"FORBIDDEN\"}'::jsonb";
 
   private final Machine machine;
   private final AtomicLong foldedSinceTidy = new AtomicLong();
@@ -69,7 +74,8 @@ final class Folder {
       throw Problem.failed(
           "The database was replaced by a copy of another machine's. Restart Tandem to adopt it.");
     }
-    return new Stamp(machine.id(), state.getLong(1), state.getLong(2), state.getLong(3));
+    return new Stamp(
+        machine.id(), machine.name(), state.getLong(1), state.getLong(2), state.getLong(3));
   }
 
   /** Whether the log has entries for tables that sync, or a restore has yet to be dealt with. */
@@ -158,21 +164,21 @@ final class Folder {
         """
         with taken as (
           delete from tandem.change_log where table_id = %1$d and %2$s
-          returning at, removed, key, moved_to
+          returning at, removed, key, moved_to, changed as columns
         ), changed as (
           select key, min(at) as first_at, tandem.micros(max(at)) as last_at,
-            bool_or(removed) as removed, max(moved_to) as moved_to
+            bool_or(removed) as removed, max(moved_to) as moved_to, %8$s as detail
           from taken group by key
         ), identified as materialized (
-          select %3$s as id, c.key, c.moved_to, c.last_at as counter,
+          select %3$s as id, c.key, c.moved_to, c.detail, c.last_at as counter,
             coalesce(%4$s, c.last_at) as written_at, %6$s as local_id,
             case when c.removed and r.ctid is null then 2 else %5$s end as liveness
           from changed c %7$s
         ), edits as (
-          select id, key, counter, written_at, local_id, liveness, null::uuid as moved_to
+          select id, key, counter, written_at, local_id, liveness, detail, null::uuid as moved_to
           from identified where moved_to is null or liveness <> 2
           union all
-          select id, key, counter, written_at, local_id, liveness, new_id
+          select id, key, counter, written_at, local_id, liveness, null, new_id
           from (select * from identified where moved_to is not null and liveness = 2) i
           -- A full join is never a nested loop, which the planner's guess of one row would pick.
           full join (
@@ -188,7 +194,8 @@ final class Folder {
                 table.timeOf("r"),
                 table.livenessOf("r"),
                 table.kind() == Kind.SEQUENCE ? "c.key[1]::bigint" : table.localIdOf("r"),
-                table.joinRow(lookUp + table.hasKey("r", "c.key"), false));
+                table.joinRow(lookUp + table.hasKey("r", "c.key"), false),
+                changedColumns(table));
     table.withJoinPlan(session, () -> session.update(sql + recordEdits(table, stamp), parameters));
   }
 
@@ -197,14 +204,17 @@ final class Folder {
    * that version's vector, so that a restore is harmless until it has been noticed.
    */
   static String recordEdits(PgTable table, Stamp stamp) {
+    Policy policy = table.table().settings().policy();
+    boolean forbidsAll = policy.forbidsEveryWriteOn(stamp.machineName());
     return """
         insert into tandem.row_version as v (id, table_id, change_number, writer, counter, author,
-          written_at, liveness, local_id, key, moved_to)
+          written_at, liveness, local_id, key, moved_to, detail)
         select distinct on (id) id, %1$d, %2$d, %3$d, counter, %4$s, written_at, liveness, local_id,
-          %6$s, moved_to
+          %6$s, moved_to, %7$s
         from edits order by id, liveness
         on conflict (id, table_id) do update set
           seen = case
+            when %8$s then v.seen
             when v.siblings is not null then v.set_seen
             when v.writer = %3$d and v.change_number > %5$d and v.source is null then v.seen
             else tandem.seen_with(v.seen, v.writer, v.counter) end,
@@ -214,7 +224,13 @@ final class Folder {
           written_at = excluded.written_at, liveness = excluded.liveness,
           local_id = coalesce(excluded.local_id, v.local_id), key = coalesce(excluded.key, v.key),
           moved_to = excluded.moved_to, source = null, siblings = null, set_seen = null,
-          set_digest = null
+          set_digest = null,
+          detail = case when %8$s then %9$s when excluded.detail is null or v.liveness = 2 then null
+            when v.writer = %3$d and v.change_number > %5$d and v.source is null and v.siblings is null
+              then v.detail || jsonb_build_object('columns', (v.detail -> 'columns') || (excluded.detail -> 'columns'))
+            else jsonb_build_object('columns', tandem.inherited_origins(v.detail, jsonb_build_object(
+              'writer', v.writer, 'counter', v.counter, 'time', v.written_at, 'author', v.author))
+              || (excluded.detail -> 'columns')) end
         """
         .formatted(
             table.id(),
@@ -222,7 +238,30 @@ final class Folder {
             stamp.writer(),
             stamp.machineSql(),
             stamp.lastSent(),
-            table.kind() == Kind.KEY ? "key" : "null::text[]");
+            table.kind() == Kind.KEY ? "key" : "null::text[]",
+            forbidsAll ? FORBIDDEN : "detail",
+            forbidsAll ? "true" : isForbiddenChange(policy, stamp),
+            FORBIDDEN);
+  }
+
+  /** A row of an append-only table may be changed until it has first left this machine. */
+  private static String isForbiddenChange(Policy policy, Stamp stamp) {
+    return policy.kind() != Policy.Kind.APPEND_ONLY
+        ? "false"
+        : "(v.detail is not null or (v.liveness <> 2 and not (v.change_number > %d and v.source is null and v.seen is null and v.siblings is null)))"
+            .formatted(stamp.lastSent());
+  }
+
+  /** The columns that a key's entries changed; null, for all, if any is not such an update. */
+  private static String changedColumns(PgTable table) {
+    if (!table.table().settings().policy().mergesColumns()) {
+      return "null::jsonb";
+    }
+    List<@Nullable String> names = new ArrayList<>();
+    table.relation().attributes().forEach(column -> names.add(column.name()));
+    return """
+        case when bool_and(coalesce(columns <@ %s::text[], false)) then tandem.own_columns(array_agg(distinct columns::text)) end"""
+        .formatted(Sql.literal(ListText.of(names)));
   }
 
   // A new row's uuid comes from its log entry, so that folding it again after a restore agrees.

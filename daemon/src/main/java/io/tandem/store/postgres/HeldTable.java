@@ -13,14 +13,18 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The held rows, as an apply sees them: to be tried again, replaced or let go. */
 final class HeldTable {
   private final Session session;
   private final long attempt;
+  private final String scopedTo;
   private final Set<Integer> tables;
 
-  HeldTable(Session session, Stamp stamp) {
+  /** Rows from a peer with a scope are tried only in a sync with that peer, and no others then. */
+  HeldTable(Session session, Stamp stamp, @Nullable UUID scopedPeer) {
+    this.scopedTo = scopedPeer == null ? "null::uuid" : "'" + scopedPeer + "'::uuid";
     this.session = session;
     this.attempt = stamp.changeNumber();
     this.tables =
@@ -53,17 +57,26 @@ final class HeldTable {
           for (Plan plan : held) {
             Plan arrived = requireNonNull(free.remove(plan.id));
             // The new copy goes first: it may have the content that the held one lacks.
-            plan.arriving = arrived.arriving.merge(plan.arriving);
+            boolean isOverruled = plan.arriving.hasRemoval() || arrived.arriving.hasRemoval();
+            plan.arriving = isOverruled ? arrived.arriving : arrived.arriving.merge(plan.arriving);
             plan.source = arrived.arriving.containsAll(plan.arriving) ? arrived.source : null;
           }
-          save(table, held, plan -> "", 0);
+          putBack(table, held);
         });
     return List.copyOf(free.values());
   }
 
   void retry(PgTable table, Consumer<List<Plan>> chunks) {
     if (has(table)) {
-      each(table, "tried <> $2", attempt, chunks);
+      each(table, "tried <> $2 and scoped_to is not distinct from " + scopedTo, attempt, chunks);
+    }
+  }
+
+  /** Stores rows as held, to be tried again later in this apply. */
+  void putBack(PgTable table, List<Plan> plans) {
+    if (!plans.isEmpty()) {
+      tables.add(table.id());
+      save(table, plans, plan -> Reasons.NOT_YET_TRIED, 0);
     }
   }
 
@@ -93,12 +106,13 @@ final class HeldTable {
     c.texts("versions", plan -> VersionJson.write(table.table(), plan.arriving.versions()));
     session.update(
         """
-        insert into tandem.held_row (table_id, entity_uuid, source, since, tried, reason, versions)
-        select %d, id, source, now(), %d, reason, versions from %s
+        insert into tandem.held_row (table_id, entity_uuid, source, scoped_to, since, tried, reason, versions)
+        select %d, id, source, %s, now(), %d, reason, versions from %s
         on conflict (entity_uuid, table_id) do update set source = excluded.source,
+          scoped_to = coalesce(excluded.scoped_to, held_row.scoped_to),
           tried = excluded.tried, reason = excluded.reason, versions = excluded.versions
         """
-            .formatted(table.id(), tried, c.source("s")),
+            .formatted(table.id(), scopedTo, tried, c.source("s")),
         c.parameters());
   }
 

@@ -51,6 +51,8 @@ final class Pending {
   private final Set<Integer> tables = new HashSet<>();
   private final Set<Integer> withMoves = new HashSet<>();
 
+  private boolean hasRemovals;
+
   Pending(Session session) {
     this.session = session;
   }
@@ -61,6 +63,14 @@ final class Pending {
 
   boolean has(PgTable table) {
     return tables.contains(table.id());
+  }
+
+  boolean hasRemovals() {
+    return hasRemovals;
+  }
+
+  void remove(String condition) {
+    session.update("delete from " + TABLE + " where " + condition);
   }
 
   boolean hasMoves(PgTable table) {
@@ -83,6 +93,8 @@ final class Pending {
     c.texts("op", plan -> (plan.movedFrom != null ? Write.UPDATE : plan.write).letter);
     c.texts("moved_from", plan -> plan.movedFrom);
     c.uuids("moved_to", Pending::movedTo);
+    c.texts("leaves", plan -> String.valueOf(plan.arriving.hasRemoval()));
+    hasRemovals |= plans.stream().anyMatch(plan -> plan.arriving.hasRemoval());
     c.numbers(
         "local_id",
         plan -> plan.localId != null || plan.stored == null ? plan.localId : plan.stored.localId());
@@ -93,9 +105,9 @@ final class Pending {
     c.texts("plan", plan -> save(table.table(), plan));
     session.update(
         """
-        insert into %s (table_id, id, op, moved, moved_to, local_id, old_key, new_key, cells, reason,
+        insert into %s (table_id, id, op, leaves, moved, moved_to, local_id, old_key, new_key, cells, reason,
           hopeless, size, plan)
-        select %d, id, op, moved_from is not null, moved_to, local_id, old_key::text[],
+        select %d, id, op, leaves::boolean, moved_from is not null, moved_to, local_id, old_key::text[],
           new_key::text[], cells::text[], reason, reason is not null, 500 + 3 * octet_length(plan), plan
         from %s
         """

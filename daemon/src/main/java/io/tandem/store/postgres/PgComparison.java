@@ -11,19 +11,34 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** Computes digests inside the database, so that no row has to leave it. */
 final class PgComparison implements Comparison {
   private static final String VERSIONS = "coalesce(v.set_digest, v.writer # v.counter)";
 
+  private interface Work<T> {
+    T on(Session session, PgTable table, PeerView view);
+  }
+
   private final Database database;
   private final PgReplica replica;
   private final Folder folder;
   private final Duration gracePeriod;
+  private final UUID peer;
+  private final Function<Table, Set<String>> veiled;
 
-  PgComparison(Database database, PgReplica replica, Folder folder, Duration gracePeriod) {
+  PgComparison(
+      Database database,
+      PgReplica replica,
+      Folder folder,
+      Duration gracePeriod,
+      UUID peer,
+      Function<Table, Set<String>> veiled) {
+    this.peer = peer;
+    this.veiled = veiled;
     this.database = database;
     this.replica = replica;
     this.folder = folder;
@@ -53,10 +68,11 @@ final class PgComparison implements Comparison {
   public List<Long> contentDigests(Table shape, int buckets) {
     return onTable(
         shape,
-        (session, table) ->
+        (session, table, view) ->
             digests(
                 session,
-                "select id, content as digest from (%s) a".formatted(actualRows(table, "true")),
+                "select id, content as digest from (%s) a"
+                    .formatted(actualRows(table, view.admits(table, "r"))),
                 buckets));
   }
 
@@ -65,7 +81,7 @@ final class PgComparison implements Comparison {
     String chosen = "tandem.bucket(%%s, %d) = any ($1)".formatted(buckets.count());
     return onTable(
         shape,
-        (session, table) ->
+        (session, table, view) ->
             session.list(
                 """
                 select id, coalesce(a.content, 0), coalesce(v.digest, 0), left(array_to_string(a.key, ', '), 80)
@@ -73,10 +89,12 @@ final class PgComparison implements Comparison {
                                        where table_id = %d and %s) v using (id)
                 """
                     .formatted(
-                        actualRows(table, chosen.formatted(identity(table))),
+                        actualRows(
+                            table,
+                            chosen.formatted(identity(table)) + " and " + view.admits(table, "r")),
                         VERSIONS,
                         table.id(),
-                        chosen.formatted("id")),
+                        chosen.formatted("id") + " and " + view.has(table, "v")),
                 row ->
                     new RowDigest(row.getUUID(0), row.getLong(1), row.getLong(2), row.getString(3)),
                 (Object) buckets.chosen().toArray(Integer[]::new)));
@@ -86,7 +104,7 @@ final class PgComparison implements Comparison {
   public void reassert(Table shape, List<UUID> rows, boolean asLatest) {
     onTable(
         shape,
-        (session, table) -> {
+        (session, table, view) -> {
           Stamp stamp = folder.nextStamp(session);
           String time =
               asLatest
@@ -97,29 +115,35 @@ final class PgComparison implements Comparison {
               """
               with edits as (
                 select id, a.key, %d as counter, %s as written_at, a.local_id,
-                  coalesce(a.liveness, 2) as liveness, null::uuid as moved_to
+                  coalesce(a.liveness, 2) as liveness, null::uuid as moved_to, null::jsonb as detail
                 from unnest($1::uuid[]) w (id) full join (%s) a using (id)
-                left join (select * from tandem.row_version where table_id = %d) v using (id))
+                left join (select * from tandem.row_version where table_id = %d) v using (id) where %s)
               """
                   .formatted(
                       stamp.changeNumber(),
                       time,
                       actualRows(table, identity(table) + " = any ($1)"),
-                      table.id());
+                      table.id(),
+                      view.has(table, "w"));
           return session.update(
               edits + Folder.recordEdits(table, stamp), (Object) rows.toArray(UUID[]::new));
         });
   }
 
-  private <T> T onTable(Table table, BiFunction<Session, PgTable, T> work) {
+  private <T> T onTable(Table table, Work<T> work) {
     return database.exclusively(
         session ->
             replica.onFoldedSnapshot(
-                session, catalogue -> work.apply(session, catalogue.of(table))));
+                session,
+                catalogue ->
+                    work.on(
+                        session,
+                        catalogue.of(table),
+                        replica.freshView(session, peer, catalogue))));
   }
 
   /** What the table really holds, including rows that got in behind capture's back. */
-  private static String actualRows(PgTable table, String condition) {
+  private String actualRows(PgTable table, String condition) {
     return """
         select %s as id, tandem.short_digest(%s) as content, %s collate "default" as key,
           %s as local_id, %s as liveness
@@ -127,7 +151,7 @@ final class PgComparison implements Comparison {
         """
         .formatted(
             identity(table),
-            table.content("r"),
+            table.content("r", veiled.apply(table.table())),
             table.keyOf("r"),
             table.localIdOf("r"),
             table.livenessOf("r"),

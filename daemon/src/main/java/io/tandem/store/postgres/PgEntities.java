@@ -1,6 +1,7 @@
 package io.tandem.store.postgres;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import io.tandem.model.Known;
 import io.tandem.model.Table;
@@ -48,28 +49,33 @@ final class PgEntities implements Entities {
   }
 
   @Override
-  public long now() {
+  public long now(UUID peer) {
     return database.exclusively(
         session -> {
-          var unused = replica.fold(session);
+          var unused = replica.freshView(session, peer);
           return folder.nextStamp(session).changeNumber();
         });
   }
 
   @Override
-  public void list(Table shape, long since, Consumer<Listed> rows) {
+  public void list(UUID peer, Table shape, long since, Consumer<Listed> rows) {
+    PeerView view = replica.view(peer, watch.lastSeen());
     PgTable table = watch.lastSeen().of(shape);
     String sql =
         """
         select v.id, coalesce(case v.liveness when 1 then %s end, v.written_at),
           case when v.liveness > 0 then coalesce(%s, v.written_at) end
-        from tandem.row_version v %s where v.table_id = %d and v.change_number > $1
+        from tandem.row_version v %s where v.table_id = %d and %s
         """
             .formatted(
                 micros(table, shape.settings().timestamp()),
                 micros(table, shape.settings().softDelete()),
                 table.joinRow("v.liveness = 1 and " + table.isRowOf("r", "v"), false),
-                table.id());
+                table.id(),
+                view.limitsRows(table)
+                    ? view.isMember(
+                        table, "v.id", "m.inside and greatest(m.changed, v.change_number) > $1")
+                    : "v.change_number > $1");
     database.run(
         session ->
             session.stream(
@@ -79,13 +85,14 @@ final class PgEntities implements Entities {
   }
 
   @Override
-  public void read(List<Table> tables, List<UUID> ids, Reader reader) {
+  public void read(UUID peer, List<Table> tables, List<UUID> ids, Reader reader) {
     UUID[] wanted = ids.toArray(UUID[]::new);
     database.exclusively(
         session ->
             replica.onFoldedSnapshot(
                 session,
                 catalogue -> {
+                  PeerView view = replica.freshView(session, peer, catalogue);
                   List<Integer> having =
                       session.list(
                           "select distinct table_id from tandem.row_version where id = any ($1)",
@@ -93,7 +100,7 @@ final class PgEntities implements Entities {
                           (Object) wanted);
                   for (Table shape :
                       tables.stream().filter(table -> having.contains(table.id())).toList()) {
-                    read(session, catalogue, catalogue.of(shape), tables, wanted, reader);
+                    read(session, view, catalogue.of(shape), tables, wanted, reader);
                   }
                   return true;
                 }));
@@ -104,8 +111,8 @@ final class PgEntities implements Entities {
     return database.with(
         session ->
             session.list(
-                "select v.id %s and v.table_id = $2 and ($3::uuid is null or v.id > $3) order by 1 limit %d"
-                    .formatted(UNKNOWN, limit),
+                "select v.id %s and v.table_id = $2 and ($3::uuid is null or v.id > $3) and %s order by 1 limit %d"
+                    .formatted(UNKNOWN, has(peer, table), limit),
                 row -> row.getUUID(0),
                 peer,
                 table.id(),
@@ -114,10 +121,18 @@ final class PgEntities implements Entities {
 
   @Override
   public long countUnknownTo(UUID peer, List<Table> tables) {
-    Integer[] ids = tables.stream().map(Table::id).toArray(Integer[]::new);
+    String ofTables =
+        tables.stream()
+            .map(table -> " or (v.table_id = %d and %s)".formatted(table.id(), has(peer, table)))
+            .collect(joining());
     return database.with(
         session ->
-            session.number("select count(*) " + UNKNOWN + " and v.table_id = any ($2)", peer, ids));
+            session.number("select count(*) " + UNKNOWN + " and (false" + ofTables + ")", peer));
+  }
+
+  private String has(UUID peer, Table table) {
+    Catalogue catalogue = watch.lastSeen();
+    return replica.view(peer, catalogue).has(catalogue.of(table), "v");
   }
 
   @Override
@@ -167,7 +182,7 @@ final class PgEntities implements Entities {
 
   private void read(
       Session session,
-      Catalogue catalogue,
+      PeerView view,
       PgTable table,
       List<Table> visible,
       UUID[] ids,
@@ -176,34 +191,41 @@ final class PgEntities implements Entities {
     List<PgTable> childTables =
         visible.stream()
             .filter(child -> child.parentTable() == table.id())
-            .map(catalogue::of)
+            .map(view.catalogue()::of)
             .toList();
     for (PgTable child : childTables) {
       String sql =
           """
           select p.id, v.id from tandem.row_version p
           join %s r on %s join tandem.row_version v on v.table_id = %d and v.liveness <> 2 and %s
-          where p.id = any ($1) and p.table_id = %d and p.liveness <> 2 order by v.local_id, v.id
+          where p.id = any ($1) and p.table_id = %d and p.liveness <> 2 and %s order by v.local_id, v.id
           """
               .formatted(
                   child.relation().rows(),
                   child.isChildOf("r", "p"),
                   child.id(),
                   child.isRowOf("r", "v"),
-                  table.id());
+                  table.id(),
+                  view.has(child, "v"));
       for (Row row : session.query(sql, (Object) ids)) {
         requireNonNull(
                 children.computeIfAbsent(row.getUUID(0), id -> none(childTables)).get(child.name()))
             .add(row.getUUID(1));
       }
     }
-    RowReader rows = new RowReader(session, table, settings);
+    RowReader rows = new RowReader(session, table, settings, view);
     rows.streamContents(
-        rows.withIds(new LinkedHashSet<>(List.of(ids))),
+        rows.withIds(new LinkedHashSet<>(List.of(ids))).and(view.has(table, "v")),
         (id, stored, isMissing) -> {
           if (!isMissing) {
             reader.entity(
-                table.table(), id, stored.winner(), children.getOrDefault(id, none(childTables)));
+                table.table(),
+                id,
+                view.shown(table, stored).versions().stream()
+                    .filter(stored.winner()::isSameWrite)
+                    .findAny()
+                    .orElseThrow(),
+                children.getOrDefault(id, none(childTables)));
           }
         });
   }

@@ -1,13 +1,19 @@
 package io.tandem.store.postgres;
 
+import com.fasterxml.jackson.core.type.TypeReference;
 import io.tandem.home.Contact;
 import io.tandem.json.Json;
+import io.tandem.model.Check;
 import io.tandem.store.Links;
 import io.vertx.sqlclient.Row;
+import java.util.Map;
 import java.util.UUID;
 
 /** Keeps what is known of each peer in {@code tandem.sync_state}. */
 final class PgLinks implements Links {
+  private static final TypeReference<Map<Integer, Map<String, String>>> VEILS =
+      new TypeReference<>() {};
+
   private final Database database;
 
   PgLinks(Database database) {
@@ -30,14 +36,15 @@ final class PgLinks implements Links {
             session ->
                 session.one(
                     Sql.REUSED
-                        + "select sent::text, last_manifest_hash, contact::text, content_check::text"
+                        + "select sent::text, last_manifest_hash, contact::text, content_check::text, veils::text"
                         + " from (select) one left join tandem.sync_state on peer_id = $1",
                     peer));
     return new Link(
         row.getString(0) == null ? Sent.NOTHING : Json.read(row.getString(0), Sent.class),
         row.getString(1),
         row.getString(2) == null ? Contact.NONE : Json.read(row.getString(2), Contact.class),
-        row.getString(3) == null ? null : Json.read(row.getString(3), Check.class));
+        row.getString(3) == null ? null : Json.read(row.getString(3), Check.class),
+        row.getString(4) == null ? Map.of() : Json.read(row.getString(4), VEILS));
   }
 
   @Override
@@ -100,5 +107,10 @@ final class PgLinks implements Links {
   @Override
   public void saveReceived(UUID peer, String received) {
     database.run(session -> saveReceived(session, peer, received));
+  }
+
+  @Override
+  public void saveVeils(UUID peer, Map<Integer, Map<String, String>> veils) {
+    save(peer, "veils", veils);
   }
 }

@@ -1,7 +1,5 @@
 package io.tandem.store.postgres;
 
-import static java.util.Objects.requireNonNull;
-
 import io.tandem.model.ConflictRule;
 import io.tandem.model.Decision;
 import io.tandem.model.Machine;
@@ -21,12 +19,13 @@ import io.tandem.store.Selection;
 import io.tandem.store.StoreSettings;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -94,9 +93,12 @@ final class PgReplica implements Replica {
   public Backlog backlog(Selection selection, boolean wait) {
     if (wait) {
       return database.exclusively(
-          session -> new Exporter(session, fold(session), selection).backlog());
+          session ->
+              new Exporter(session, freshView(session, selection.peer()), selection).backlog());
     }
-    return database.with(session -> new Exporter(session, watch.lastSeen(), selection).backlog());
+    return database.with(
+        session ->
+            new Exporter(session, view(selection.peer(), watch.lastSeen()), selection).backlog());
   }
 
   @Override
@@ -110,7 +112,9 @@ final class PgReplica implements Replica {
                   watch.current(session),
                   catalogue -> {
                     folder.fold(session, catalogue);
-                    new Exporter(session, catalogue, selection).export(sink, settings);
+                    new Exporter(
+                            session, freshView(session, selection.peer(), catalogue), selection)
+                        .export(sink, settings, machine.id());
                     return selection.withContent()
                         ? session.number(
                             "update tandem.state set last_sent = greatest(last_sent, change_number) returning last_sent")
@@ -140,6 +144,7 @@ final class PgReplica implements Replica {
       Session session,
       Function<ApplyContext, Delivery> deliveries,
       Consumer<Applied> beforeCommit) {
+    Map<Integer, Set<UUID>> overstepping = new HashMap<>();
     for (int attempt = 1; ; attempt++) {
       Catalogue catalogue = fold(session);
       boolean careful = attempt > 1;
@@ -147,11 +152,11 @@ final class PgReplica implements Replica {
         return session.transaction(
             "begin",
             () -> {
-              Applied applied = applyOnce(session, catalogue, deliveries, careful);
+              Applied applied = applyOnce(session, catalogue, deliveries, careful, overstepping);
               beforeCommit.accept(applied);
               return applied;
             });
-      } catch (Races.Lost | SqlFailure failure) {
+      } catch (Races.Lost | ScopeGate.Overstepped | SqlFailure failure) {
         boolean mayPass =
             !(failure instanceof SqlFailure sql)
                 || sql.isContention()
@@ -184,20 +189,18 @@ final class PgReplica implements Replica {
 
   @Override
   public Applied rehearse(Delivery delivery) {
-    AtomicReference<Applied> result = new AtomicReference<>();
-    database.runExclusively(
-        session -> {
-          Catalogue catalogue = fold(session);
-          session.transaction(
-              "begin",
-              () ->
-                  session.tentatively(
-                      () -> {
-                        result.set(applyOnce(session, catalogue, context -> delivery, true));
-                        return false;
-                      }));
-        });
-    return requireNonNull(result.get());
+    try {
+      return database.exclusively(
+          session ->
+              apply(
+                  session,
+                  context -> delivery,
+                  applied -> {
+                    throw new Rehearsed(applied);
+                  }));
+    } catch (Rehearsed undone) {
+      return undone.applied;
+    }
   }
 
   @Override
@@ -214,8 +217,8 @@ final class PgReplica implements Replica {
   }
 
   @Override
-  public Comparison comparison() {
-    return new PgComparison(database, this, folder, settings.gracePeriod());
+  public Comparison comparison(UUID peer, Function<Table, Set<String>> veiled) {
+    return new PgComparison(database, this, folder, settings.gracePeriod(), peer, veiled);
   }
 
   @Override
@@ -270,7 +273,8 @@ final class PgReplica implements Replica {
       Session session,
       Catalogue catalogue,
       Function<ApplyContext, Delivery> deliveries,
-      boolean careful) {
+      boolean careful,
+      Map<Integer, Set<UUID>> overstepping) {
     Stamp stamp = folder.nextStamp(session);
     Resolver resolver =
         new Resolver(
@@ -280,14 +284,20 @@ final class PgReplica implements Replica {
             stamp.changeNumber());
     ApplyContext context = new ApplyContext(session, catalogue, stamp, resolver, settings, careful);
     Delivery delivery = deliveries.apply(context);
-    Apply apply = new Apply(context, delivery, sequences);
-    apply.lockTables(
-        () -> {
-          if (!watch.isCurrent(session)) {
-            throw new Races.Lost();
-          }
-        });
-    Applied applied = apply.run(machine.name());
+    Apply apply =
+        new Apply(
+            context,
+            delivery,
+            sequences,
+            new ScopeGate(context, view(delivery.from().id(), catalogue), overstepping));
+    Applied applied =
+        apply.run(
+            () -> {
+              if (!watch.isCurrent(session)) {
+                throw new Races.Lost();
+              }
+            });
+
     String checkpoint = delivery.arrival().checkpoint();
     if (checkpoint != null) {
       PgLinks.saveReceived(session, delivery.from().id(), Texts.oneLine(checkpoint));
@@ -306,9 +316,40 @@ final class PgReplica implements Replica {
         plan.decide(table.table(), new Decision(merged, rule.winner(merged), List.of(), false));
         tally.count(table, plan);
         boolean contested =
-            !row.set().containsAll(merged) && !new RowVersions(row.id(), merged).isOnlyDeleted();
+            !row.set().hasRemoval()
+                && !row.set().containsAll(merged)
+                && !new RowVersions(row.id(), merged).isOnlyDeleted();
         tally.countConflicts(table, contested ? 1 : 0);
       }
+    }
+  }
+
+  PeerView view(UUID peer, Catalogue catalogue) {
+    return PeerView.of(peer, machine, settings.scopes(), catalogue);
+  }
+
+  /** A peer's view with its list of rows up to date, inside a snapshot that has been folded. */
+  PeerView freshView(Session session, UUID peer, Catalogue catalogue) {
+    PeerView view = view(peer, catalogue);
+    ScopeMembers.refresh(session, view, () -> folder.nextStamp(session));
+    return view;
+  }
+
+  /** The same, in a snapshot of its own if the peer's scope needs one. */
+  PeerView freshView(Session session, UUID peer) {
+    PeerView view = view(peer, fold(session));
+    return view.scope().where().isEmpty()
+        ? view
+        : onFoldedSnapshot(session, catalogue -> freshView(session, peer, catalogue));
+  }
+
+  /** Rolls a rehearsal back, and carries its result out. */
+  private static final class Rehearsed extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+    private final transient Applied applied;
+
+    Rehearsed(Applied applied) {
+      this.applied = applied;
     }
   }
 }

@@ -1,5 +1,7 @@
 package io.tandem.store.postgres;
 
+import static java.util.stream.Collectors.joining;
+
 import io.tandem.model.ListText;
 import io.tandem.model.LocalColumns;
 import io.tandem.model.RowIdentity.Kind;
@@ -8,6 +10,8 @@ import io.tandem.store.postgres.Relation.Attribute;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -169,10 +173,11 @@ record PgTable(
   }
 
   /** A row's content as one text that is equal on machines where the rows are the same. */
-  String content(String row) {
-    return "row("
-        + Sql.each(columns.size(), ", ", i -> i == table.localId() ? "null" : sharedCell(row, i))
-        + ")::text";
+  String content(String row, Set<String> ignored) {
+    return IntStream.range(0, columns.size())
+        .filter(i -> !ignored.contains(columns.get(i).name()))
+        .mapToObj(i -> i == table.localId() ? "null" : sharedCell(row, i))
+        .collect(joining(", ", "row(", ")::text"));
   }
 
   /** The condition that a conditionally local column is local in this row. */

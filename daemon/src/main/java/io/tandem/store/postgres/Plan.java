@@ -3,6 +3,7 @@ package io.tandem.store.postgres;
 import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Cells;
+import io.tandem.model.Circumstances;
 import io.tandem.model.Decision;
 import io.tandem.model.Known;
 import io.tandem.model.ListText;
@@ -37,6 +38,7 @@ final class Plan {
   @Nullable UUID source;
 
   boolean wasHeld;
+  Circumstances.Admission admission = Circumstances.Admission.ADMITTED;
   @Nullable Known known;
   @Nullable StoredRow stored;
   private @Nullable Decision decision;
@@ -86,6 +88,12 @@ final class Plan {
           winner.isSameWrite(stored.winner()) || table.sameContent(winner, stored.winner());
       write = same ? Write.NONE : Write.UPDATE;
     }
+  }
+
+  /** Whether the sender may not have this row at all. */
+  boolean isTurnedAway() {
+    return admission == Circumstances.Admission.OUTSIDE
+        || (admission == Circumstances.Admission.WOULD_LEAVE && !isInTable());
   }
 
   boolean writesCells() {

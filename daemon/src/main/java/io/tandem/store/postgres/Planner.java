@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Cells;
 import io.tandem.model.Circumstances;
+import io.tandem.model.Policies;
 import io.tandem.model.TableSettings;
 import io.tandem.model.Uuids;
 import io.tandem.model.Version;
@@ -13,6 +14,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,8 @@ final class Planner {
   private final PgTable table;
   private final RowReader reader;
   private final Map<UUID, UUID> parentWinners;
+  private final Set<UUID> unmergeable;
+  private final Policies policies;
   private final boolean wasFetched;
 
   /**
@@ -30,7 +34,14 @@ final class Planner {
    *
    * @param parentWinners for each row that had a conflict in this apply, the machine that won it
    */
-  Planner(ApplyContext context, PgTable table, Map<UUID, UUID> parentWinners, boolean wasFetched) {
+  Planner(
+      ApplyContext context,
+      PgTable table,
+      Map<UUID, UUID> parentWinners,
+      Set<UUID> unmergeable,
+      boolean wasFetched) {
+    this.unmergeable = unmergeable;
+    this.policies = new Policies(context.resolver(), context.stamp().machineName());
     this.parentWinners = parentWinners;
     this.wasFetched = wasFetched;
     this.context = context;
@@ -47,7 +58,8 @@ final class Planner {
 
   static boolean bringsNews(Plan plan) {
     return plan.stored == null
-        || !plan.storedSet().containsAll(plan.storedSet().merge(plan.arriving));
+        ? !plan.arriving.hasRemoval()
+        : !plan.storedSet().containsAll(plan.storedSet().merge(plan.arriving));
   }
 
   /** Decides each row, and hands the plans on in batches that fit in memory. */
@@ -102,6 +114,12 @@ final class Planner {
       plan.arriving = plan.arriving.map(version -> completed(version, here));
     }
     VersionSet arriving = plan.arriving;
+    if (here == null
+        && plan.isInTable()
+        && policies.needsStoredContent(table.table(), arriving, plan.admission)) {
+      plan.obstacle = Reasons.unreadable(false, context.settings().maxRowBytes());
+      return;
+    }
     for (Version version : plan.storedSet().merge(arriving).versions()) {
       if (version.isStored() && version.cells() == null) {
         plan.obstacle =
@@ -111,14 +129,19 @@ final class Planner {
     }
     plan.decide(
         table.table(),
-        context
-            .resolver()
-            .decide(
-                table.table(),
-                plan.id,
-                plan.storedSet(),
-                arriving,
-                new Circumstances(plan.source, favoured(here), plan.known, wasFetched)));
+        policies.decide(
+            table.table(),
+            plan.id,
+            plan.storedSet(),
+            plan.stored == null ? null : plan.stored.winner(),
+            arriving,
+            new Circumstances(
+                plan.source,
+                favoured(here),
+                plan.known,
+                wasFetched,
+                unmergeable.contains(plan.id),
+                plan.admission)));
   }
 
   private @Nullable UUID favoured(@Nullable Cells here) {
@@ -130,9 +153,12 @@ final class Planner {
             .orElse(null);
   }
 
-  private static boolean needsStoredContent(Plan plan) {
+  private boolean needsStoredContent(Plan plan) {
     if (!plan.isInTable()) {
       return false;
+    }
+    if (policies.needsStoredContent(table.table(), plan.arriving, plan.admission)) {
+      return true;
     }
     for (Version version : plan.storedSet().merge(plan.arriving).versions()) {
       Cells cells = version.cells();

@@ -9,6 +9,7 @@ import io.tandem.store.HeldRows;
 import io.tandem.store.Links;
 import io.tandem.store.Replica;
 import io.tandem.store.Schema;
+import io.tandem.store.Sharing;
 import io.tandem.store.Store;
 import io.tandem.store.StoreSettings;
 import io.tandem.store.SyncLog;
@@ -26,6 +27,7 @@ public final class PostgresStore implements Store {
   private final Sequences sequences;
   private final PgReplica replica;
   private final PgEntities entities;
+  private final PgSharing sharing;
   private final LogListener listener;
   private final CommitWatch commits;
   private final Machine machine;
@@ -38,6 +40,7 @@ public final class PostgresStore implements Store {
     this.sequences = new Sequences(machine);
     this.replica = new PgReplica(database, watch, folder, sequences, machine, settings);
     this.entities = new PgEntities(database, replica, watch, folder, settings);
+    this.sharing = new PgSharing(database, watch, machine, settings);
     this.listener = new LogListener(database, machine.id());
     this.commits = new CommitWatch(database, listener);
     listener.ensureListening();
@@ -109,6 +112,11 @@ public final class PostgresStore implements Store {
   @Override
   public Entities entities() {
     return entities;
+  }
+
+  @Override
+  public Sharing sharing() {
+    return sharing;
   }
 
   @Override

@@ -66,7 +66,12 @@ final class Races {
     // these versions apart from those that the apply writes.
     Stamp stamp = context.stamp();
     Stamp before =
-        new Stamp(stamp.machine(), stamp.writer(), stamp.changeNumber() - 1, stamp.lastSent());
+        new Stamp(
+            stamp.machine(),
+            stamp.machineName(),
+            stamp.writer(),
+            stamp.changeNumber() - 1,
+            stamp.lastSent());
     check();
     table.table().columns().stream()
         .map(Column::idsOf)

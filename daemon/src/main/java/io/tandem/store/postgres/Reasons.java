@@ -10,6 +10,8 @@ final class Reasons {
   static final String WAITS_FOR_MOVE =
       "Its key was changed, and the row with the new key is held. It follows when that is stored.";
 
+  static final String NOT_YET_TRIED = "It is tried at the next sync with the peer that sent it.";
+
   private Reasons() {}
 
   static String unreadable(boolean arriving, long limit) {

@@ -1,6 +1,8 @@
 package io.tandem.store.postgres;
 
+import io.tandem.json.Json;
 import io.tandem.model.Cells;
+import io.tandem.model.Detail;
 import io.tandem.model.Liveness;
 import io.tandem.model.Version;
 import io.tandem.model.VersionSet;
@@ -21,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 /** Reads version records, alone or with the rows that they stand for. */
 final class RowReader {
 
-  private static final int SIZE = 12;
-  private static final int FIRST_CELL = 13;
+  private static final int SIZE = 13;
+  private static final int FIRST_CELL = 14;
 
   /** Takes one row. Without cells, it is deleted, too large, or missing from the table. */
   interface Reader {
@@ -35,12 +37,17 @@ final class RowReader {
    * @param many whether one pass over the table beats an index probe for each row
    */
   record Which(String from, String condition, boolean many, List<Object> parameters) {
+    Which and(String more) {
+      return new Which(from, condition + " and " + more, many, parameters);
+    }
+
     // Only an apply, which asks by id, needs to know where a row lies and its key.
     String columns() {
       return "v.id, v.writer, v.counter, v.written_at, v.liveness, v.author, v.moved_to, v.seen, v.siblings, "
           + (from.startsWith("unnest")
               ? "v.local_id, v.key::text, v.ctid::text as place"
-              : "null::bigint as local_id, null as key, null as place");
+              : "null::bigint as local_id, null as key, null as place")
+          + ", v.detail::text";
     }
   }
 
@@ -48,8 +55,15 @@ final class RowReader {
   private final PgTable table;
   private final long maxRowBytes;
   private final PathMappings paths;
+  private final @Nullable PeerView view;
 
   RowReader(Session session, PgTable table, StoreSettings settings) {
+    this(session, table, settings, null);
+  }
+
+  /** Reads the cells as a peer gets them. */
+  RowReader(Session session, PgTable table, StoreSettings settings, @Nullable PeerView view) {
+    this.view = view;
     this.paths = settings.paths();
     this.session = session;
     this.table = table;
@@ -113,7 +127,7 @@ final class RowReader {
     String sql =
         """
         select id, writer, counter, written_at, liveness, author, moved_to, seen, siblings,
-          local_id, key, place, size, %s
+          local_id, key, place, detail, size, %s
         from (select *, case when present then %s end as size
           from (select %s, r.ctid is not null as present, %s from %s %s
                 where %s offset 0) printed offset 0) measured
@@ -131,7 +145,7 @@ final class RowReader {
   }
 
   private String printedCell(int i) {
-    String cell = table.cell("r", i);
+    String cell = view == null ? table.cell("r", i) : view.cell(table, "r", i);
     if (!isBinary(i)) {
       return cell + " as c" + i;
     }
@@ -185,7 +199,8 @@ final class RowReader {
             row.getLong(3),
             Liveness.ofCode(row.getShort(4)),
             row.getUUID(6),
-            null);
+            null,
+            row.getString(12) == null ? null : Json.read(row.getString(12), Detail.class));
     VersionSet set = VersionSet.of(winner);
     String siblings = row.getString(8);
     if (siblings != null) {
@@ -194,7 +209,7 @@ final class RowReader {
     return new StoredRow(set, winner, row.getLong(9), row.getString(10), row.getString(11));
   }
 
-  private static VersionVector vector(Long @Nullable [] pairs) {
+  static VersionVector vector(Long @Nullable [] pairs) {
     if (pairs == null) {
       return VersionVector.EMPTY;
     }

@@ -178,7 +178,7 @@ final class Solver {
     return session.update(
         """
         update %1$s p set undone = true from %2$s r
-        where p.table_id = %3$d and p.op = 'D' and not (p.done or p.undone or p.hopeless) and not %4$s
+        where p.table_id = %3$d and p.op = 'D' and not (p.done or p.undone or p.hopeless or p.leaves) and not %4$s
           and %5$s and exists (select from %6$s c where %7$s and not exists (
             select from %1$s q where q.table_id = %8$d and not (q.done or q.undone)
               and hash_array(q.old_key) = hash_array(%9$s) and q.old_key = %9$s))

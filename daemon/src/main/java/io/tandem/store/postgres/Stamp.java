@@ -7,7 +7,7 @@ import java.util.UUID;
  *
  * @param lastSent versions with a higher change number have never left this database
  */
-record Stamp(UUID machine, long writer, long changeNumber, long lastSent) {
+record Stamp(UUID machine, String machineName, long writer, long changeNumber, long lastSent) {
   String machineSql() {
     return "'" + machine + "'::uuid";
   }

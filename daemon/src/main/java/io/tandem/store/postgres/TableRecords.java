@@ -151,7 +151,8 @@ final class TableRecords {
         "begin",
         () -> {
           // Held rows and siblings are no loss: the peers that wrote them send them again.
-          for (String table : List.of("change_log", "row_version", "held_row", "base_known")) {
+          for (String table :
+              List.of("change_log", "row_version", "held_row", "base_known", "scope_member")) {
             session.update("delete from tandem." + table + " where table_id = " + id);
           }
           save(describe(chosen, null));

@@ -3,6 +3,7 @@ package io.tandem.store.postgres;
 import io.tandem.model.RowIdentity.Kind;
 import io.tandem.store.postgres.TableRecords.Scan;
 import java.util.Map;
+import java.util.Set;
 
 /** Gives versions to rows that no trigger saw coming, and notices those that none saw going. */
 final class TableScan {
@@ -71,10 +72,10 @@ final class TableScan {
             %8$s as liveness, %9$s as local_id
           from %10$s r where not exists (%11$s) offset 0) found
         on conflict (id, table_id) do update set (change_number, writer, counter, written_at,
-          liveness, local_id, key, author, source, seen, set_seen, set_digest, siblings, moved_to)
+          liveness, local_id, key, author, source, seen, set_seen, set_digest, siblings, moved_to, detail)
           = (excluded.change_number, %12$d, greatest(%3$d, v.counter + 1), %3$d, excluded.liveness,
              excluded.local_id, excluded.key, %13$s, null,
-             coalesce(v.set_seen, tandem.seen_with(v.seen, v.writer, v.counter)), null, null, null, null)
+             coalesce(v.set_seen, tandem.seen_with(v.seen, v.writer, v.counter)), null, null, null, null, null)
         """
             .formatted(
                 table.id(),
@@ -82,7 +83,7 @@ final class TableScan {
                 stamp.changeNumber(),
                 table.kind() == Kind.KEY ? "key" : "null",
                 table.keyOf("r"),
-                table.content("r"),
+                table.content("r", Set.of()),
                 table.timeOf("r"),
                 table.livenessOf("r"),
                 table.localIdOf("r"),

@@ -16,6 +16,7 @@ final class Tally {
     long inserted;
     long deleted;
     long moved;
+    long removed;
     long conflicts;
     long latest;
   }
@@ -29,6 +30,7 @@ final class Tally {
     counts.inserted += plan.write == Plan.Write.INSERT ? 1 : 0;
     counts.deleted += plan.write == Plan.Write.DELETE ? 1 : 0;
     counts.moved += plan.write == Plan.Write.DELETE && winner.movedTo() != null ? 1 : 0;
+    counts.removed += plan.write == Plan.Write.DELETE && winner.isRemoval() ? 1 : 0;
     counts.latest = Math.max(counts.latest, winner.time());
   }
 
@@ -52,7 +54,7 @@ final class Tally {
   void refuseMassDelete(Session session, Delivery delivery, String machine, boolean applied) {
     tables.forEach(
         (table, counts) -> {
-          long gone = counts.deleted - Math.min(counts.moved, counts.inserted);
+          long gone = counts.deleted - counts.removed - Math.min(counts.moved, counts.inserted);
           if (gone <= Replica.MASS_DELETE || delivery.allowDeletes()) {
             return;
           }

@@ -2,6 +2,7 @@ package io.tandem.store.postgres;
 
 import io.tandem.json.Json;
 import io.tandem.model.Cells;
+import io.tandem.model.Detail;
 import io.tandem.model.Liveness;
 import io.tandem.model.Table;
 import io.tandem.model.Version;
@@ -22,7 +23,8 @@ record VersionJson(
     long time,
     int liveness,
     @Nullable UUID movedTo,
-    @Nullable Map<String, @Nullable String> cells) {
+    @Nullable Map<String, @Nullable String> cells,
+    @Nullable Detail detail) {
 
   static String write(Table table, List<Version> versions) {
     return Json.write(versions.stream().map(version -> of(table, version)).toList());
@@ -42,7 +44,8 @@ record VersionJson(
         v.time(),
         v.liveness().code(),
         v.movedTo(),
-        cells == null ? null : table.byName(cells));
+        cells == null ? null : table.byName(cells),
+        v.detail());
   }
 
   Version toVersion(Table table) {
@@ -54,6 +57,7 @@ record VersionJson(
         time,
         Liveness.ofCode(liveness),
         movedTo,
-        cells == null ? null : table.cellsOf(cells));
+        cells == null ? null : table.cellsOf(cells),
+        detail);
   }
 }

@@ -1,5 +1,6 @@
 package io.tandem.store.postgres;
 
+import io.tandem.json.Json;
 import io.tandem.model.Decision;
 import io.tandem.model.RowIdentity.Kind;
 import io.tandem.model.Table;
@@ -7,13 +8,14 @@ import io.tandem.model.Version;
 import io.tandem.model.VersionSet;
 import io.tandem.model.VersionVector;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Records the versions of rows that an apply has dealt with. */
 final class VersionWriter {
   private static final String COLUMNS =
       "writer, counter, written_at, liveness, author, source, moved_to, local_id, set_digest,"
-          + " seen, set_seen, key, siblings, change_number";
+          + " seen, set_seen, key, detail, siblings, change_number";
 
   private VersionWriter() {}
 
@@ -59,12 +61,16 @@ final class VersionWriter {
     c.texts(
         "set_seen",
         plan -> hasSiblings(plan) ? text(plan.decision().set().everythingSeen()) : null);
+    c.texts(
+        "detail",
+        plan ->
+            Optional.ofNullable(plan.decision().winner().detail()).map(Json::write).orElse(null));
     c.texts("key", plan -> table.kind() == Kind.KEY ? key(table, plan) : null);
     c.texts(
         "siblings", plan -> hasSiblings(plan) ? siblings(table.table(), plan.decision()) : null);
     String values =
         "s.writer, s.counter, s.written_at, s.liveness, s.author, s.source, s.moved_to, s.local_id,"
-            + " s.set_digest, s.seen::bigint[], s.set_seen::bigint[], s.key::text[], s.siblings, "
+            + " s.set_digest, s.seen::bigint[], s.set_seen::bigint[], s.key::text[], s.detail::jsonb, s.siblings, "
             + context.stamp().changeNumber();
     context
         .session()

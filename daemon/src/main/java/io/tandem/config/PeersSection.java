@@ -1,0 +1,39 @@
+package io.tandem.config;
+
+import io.tandem.model.Scope;
+import io.tandem.model.Scopes;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/** Reads {@code peers}. Whether its tables, columns and SQL exist is for the database to say. */
+final class PeersSection {
+  private PeersSection() {}
+
+  static Scopes read(Value peers) {
+    return new Scopes(
+        map(peers, UnaryOperator.identity(), entry -> entry.section(PeersSection::scope)));
+  }
+
+  private static Scope scope(Section peer) {
+    return new Scope(
+        peer.get("direction", value -> Formats.oneOf(value, Scope.Direction.class))
+            .orElse(Scope.Direction.BOTH),
+        peer.get("tables", TablesSection::tableNames).orElse(null),
+        peer.get("where", tables -> byTable(tables, Value::text)).orElse(Map.of()),
+        peer.get("hide", tables -> byTable(tables, Value::names)).orElse(Map.of()),
+        peer.get("mask", tables -> byTable(tables, TablesSection::values)).orElse(Map.of()));
+  }
+
+  private static <T> Map<String, T> byTable(Value tables, Function<Value, T> reader) {
+    return map(tables, TablesSection::tableName, reader);
+  }
+
+  private static <T> Map<String, T> map(
+      Value section, UnaryOperator<String> key, Function<Value, T> reader) {
+    Map<String, T> map = new TreeMap<>();
+    section.entries(key).forEach((name, value) -> map.put(name, reader.apply(value)));
+    return map;
+  }
+}

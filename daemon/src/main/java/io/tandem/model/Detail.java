@@ -1,0 +1,34 @@
+package io.tandem.model;
+
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a policy or scope adds to a version.
+ *
+ * @param columns the write that each column's value is from. Null, or no entry at all, stands for
+ *     the version itself; the entry {@link #REST} covers every column that has none.
+ */
+public record Detail(@Nullable Mark mark, Map<String, @Nullable Origin> columns) {
+  public static final String REST = "";
+  public static final Detail REMOVAL = new Detail(Mark.REMOVAL, Map.of());
+
+  /** The names of the constants are stored and sent. */
+  public enum Mark {
+    /**
+     * The table's policy does not allow this write. It replaces nothing, and loses to any other.
+     */
+    FORBIDDEN,
+    /** Not a write: the row has left the receiver's scope, and is to be forgotten there. */
+    REMOVAL
+  }
+
+  /** The write that gave a column its value. */
+  public record Origin(long writer, long counter, long time, @Nullable UUID author) {}
+
+  public Detail {
+    columns = Objects.requireNonNullElse(columns, Map.of());
+  }
+}

@@ -1,0 +1,218 @@
+package io.tandem.model;
+
+import io.tandem.model.Circumstances.Admission;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides a row under its table's policy and the sender's scope, leaving the rest to the {@link
+ * Resolver}.
+ */
+public record Policies(Resolver resolver, String machineName) {
+  private static final String OUT_OF_SCOPE = "the other write is outside its machine's scope";
+  private static final String LEFT_SCOPE =
+      "the row left this machine's scope before the edit was sent";
+  private static final String AUTHORITY = "the table's authority overrules other machines";
+  private static final String SAME_COLUMN =
+      "it wrote the contested columns last; the others were merged";
+  private static final String MERGE_REFUSED =
+      "a constraint refused the merged row, so the whole-row rule decided";
+
+  /**
+   * All versions that survive must have their cells, and so must the stored one where {@link
+   * #needsStoredContent} says so.
+   *
+   * @param current the version that the table holds
+   */
+  public Decision decide(
+      Table table,
+      UUID row,
+      VersionSet stored,
+      @Nullable Version current,
+      VersionSet arriving,
+      Circumstances given) {
+    if (isPlain(table, arriving, given.admission())) {
+      return resolver.decide(table, row, stored, arriving, given);
+    }
+    List<Version> news =
+        stored.merge(arriving).versions().stream().filter(v -> !stored.contains(v)).toList();
+    Version standing =
+        current != null ? current : resolver.edit(VersionSet.EMPTY, Liveness.DELETED, null);
+    Policy policy = table.settings().policy();
+
+    if (given.admission() == Admission.OUTSIDE
+        || (given.admission() == Admission.WOULD_LEAVE && !standing.isStored())) {
+      return new Decision(
+          stored,
+          standing,
+          Resolver.conflicts(table, row, new VersionSet(news), standing, v -> OUT_OF_SCOPE),
+          true);
+    }
+    if (given.admission() == Admission.WOULD_LEAVE) {
+      return resolver.overrule(table, row, stored.merge(arriving), standing, v -> OUT_OF_SCOPE);
+    }
+    Optional<Version> removal = arriving.versions().stream().filter(Version::isRemoval).findAny();
+    if (removal.isPresent()) {
+      return remove(table, row, stored, removal.get());
+    }
+    if (policy.kind() == Policy.Kind.APPEND_ONLY
+        && arriving.hasUntracked()
+        && standing.isStored()) {
+      VersionSet changes =
+          new VersionSet(
+              news.stream().filter(v -> !table.sameApartFromTimes(v, standing)).toList());
+      return new Decision(
+          stored,
+          standing,
+          Resolver.conflicts(table, row, changes, standing, v -> ConflictRule.POLICY),
+          false);
+    }
+
+    Decision decision = merge(table, row, stored, arriving, given);
+    return policy.isAuthority(machineName)
+        ? enforce(table, row, current, news, decision)
+        : undoForbidden(table, row, decision);
+  }
+
+  public boolean needsStoredContent(Table table, VersionSet arriving, Admission admission) {
+    Policy policy = table.settings().policy();
+    return admission != Admission.ADMITTED
+        || policy.isAuthority(machineName)
+        || (policy.kind() == Policy.Kind.APPEND_ONLY && arriving.hasUntracked());
+  }
+
+  private static boolean isPlain(Table table, VersionSet arriving, Admission admission) {
+    return table.settings().policy().kind() == Policy.Kind.LWW
+        && admission == Admission.ADMITTED
+        && !arriving.hasRemoval();
+  }
+
+  private static Decision remove(Table table, UUID row, VersionSet stored, Version removal) {
+    List<Version> unsent =
+        stored.versions().stream()
+            .filter(v -> !removal.replaces(v) && !Objects.equals(v.author(), removal.author()))
+            .toList();
+    return new Decision(
+        VersionSet.of(removal),
+        removal,
+        Resolver.conflicts(table, row, new VersionSet(unsent), removal, v -> LEFT_SCOPE),
+        false);
+  }
+
+  private Decision merge(
+      Table table, UUID row, VersionSet stored, VersionSet arriving, Circumstances given) {
+    VersionSet merged = stored.merge(arriving);
+    Version first = merged.versions().get(0);
+    boolean canMerge =
+        table.settings().policy().mergesColumns()
+            && merged.size() > 1
+            && merged.versions().stream()
+                .allMatch(
+                    v -> v.isStored() && v.liveness() == first.liveness() && !v.isUntracked());
+    if (!canMerge) {
+      return resolver.decide(table, row, stored, arriving, given);
+    }
+    ConflictRule rule = resolver.rule();
+    if (given.wholeRow()) {
+      return resolver.overrule(table, row, merged, rule.winner(merged), v -> MERGE_REFUSED);
+    }
+
+    ColumnMerge columns = ColumnMerge.of(table, merged, rule);
+    long time = merged.versions().stream().mapToLong(Version::time).max().orElseThrow();
+    Version wanted =
+        own(time, first.liveness(), columns.cells(), new Detail(null, columns.origins()));
+    // A new version only when none has the merged content, or machines would merge merges for ever.
+    List<Version> alike =
+        merged.versions().stream().filter(v -> table.sameContent(v, wanted)).toList();
+    Version winner =
+        alike.isEmpty() ? resolver.restate(merged, wanted) : rule.winner(new VersionSet(alike));
+    List<Conflict> conflicts =
+        Resolver.conflicts(table, row, new VersionSet(columns.losers()), winner, v -> SAME_COLUMN);
+    return new Decision(
+        alike.isEmpty() ? VersionSet.of(winner) : merged, winner, conflicts, alike.isEmpty());
+  }
+
+  /** On the authority: keeps of another machine's write only the columns that it may edit. */
+  private Decision enforce(
+      Table table, UUID row, @Nullable Version current, List<Version> news, Decision decision) {
+    UUID self = resolver.machine();
+    List<Version> foreign = news.stream().filter(v -> !self.equals(v.author())).toList();
+    // Its own writes come back to it after a restore, and with them the rows from before Tandem.
+    Version own =
+        news.stream()
+            .filter(v -> self.equals(v.author()))
+            .max(Comparator.comparingLong(Version::time))
+            .orElse(current);
+    if (foreign.isEmpty() || (own == null && foreign.stream().allMatch(v -> v.author() == null))) {
+      return decision;
+    }
+
+    Version proposed = decision.winner();
+    Cells cells = own == null ? null : allowed(table, own.cells(), proposed.cells());
+    boolean isUpheld = table.sameContent(proposed, own(0, table.livenessOf(cells), cells, null));
+    if (isUpheld && foreign.stream().noneMatch(Version::isForbidden)) {
+      return decision;
+    }
+    Version kept =
+        own(own == null ? proposed.time() : own.time(), table.livenessOf(cells), cells, null);
+    VersionSet tracked = new VersionSet(news.stream().filter(v -> !v.isUntracked()).toList());
+    Version winner = resolver.restate(decision.set().merge(tracked), kept);
+    return new Decision(
+        VersionSet.of(winner),
+        winner,
+        Resolver.conflicts(table, row, new VersionSet(foreign), winner, v -> AUTHORITY),
+        true);
+  }
+
+  private static @Nullable Cells allowed(
+      Table table, @Nullable Cells own, @Nullable Cells proposed) {
+    if (own == null || proposed == null) {
+      return own;
+    }
+    Cells cells = own;
+    List<String> editable = table.settings().policy().editable();
+    for (String name : editable) {
+      cells = cells.with(table.indexOf(name), proposed.get(table.indexOf(name)));
+    }
+    // An allowed edit may stamp its row.
+    for (String name :
+        cells.equals(own)
+            ? List.<String>of()
+            : List.of("updated_at", String.valueOf(table.settings().timestamp()))) {
+      cells =
+          table.indexOf(name) < 0
+              ? cells
+              : cells.with(table.indexOf(name), proposed.get(table.indexOf(name)));
+    }
+    return cells;
+  }
+
+  /** A forbidden write that lost must go back to its machine at once, to be undone there. */
+  private Decision undoForbidden(Table table, UUID row, Decision decision) {
+    if (decision.winner().isForbidden()
+        || decision.set().versions().stream().noneMatch(Version::isForbidden)) {
+      return decision;
+    }
+    return table.settings().policy().kind() == Policy.Kind.APPEND_ONLY
+        ? resolver.overrule(table, row, decision.set(), decision.winner(), v -> ConflictRule.POLICY)
+        : new Decision(decision.set(), decision.winner(), decision.conflicts(), true);
+  }
+
+  private Version own(
+      long time, Liveness liveness, @Nullable Cells cells, @Nullable Detail detail) {
+    return new Version(
+        resolver.writer(),
+        0,
+        VersionVector.EMPTY,
+        resolver.machine(),
+        time,
+        liveness,
+        null,
+        cells,
+        detail);
+  }
+}

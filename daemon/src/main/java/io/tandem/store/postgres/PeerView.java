@@ -1,0 +1,154 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Cells;
+import io.tandem.model.Machine;
+import io.tandem.model.Scope;
+import io.tandem.model.Scopes;
+import io.tandem.model.Table;
+import io.tandem.model.Version;
+import io.tandem.model.VersionSet;
+import io.tandem.store.postgres.Relation.ForeignKey;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+
+/** What one peer may have of the database, as SQL. */
+record PeerView(UUID peer, Scope scope, Catalogue catalogue) {
+
+  static PeerView of(UUID peer, Machine machine, Scopes scopes, Catalogue catalogue) {
+    Scope scope =
+        peer.equals(machine.id())
+            ? Scope.EVERYTHING
+            : machine.peers().stream()
+                .filter(known -> known.id().equals(peer))
+                .findFirst()
+                .map(known -> scopes.of(known.name()))
+                .orElseGet(() -> scopes.byPeer().isEmpty() ? Scope.EVERYTHING : Scope.NOTHING);
+    return new PeerView(peer, scope, catalogue);
+  }
+
+  /** Whether what this peer sends must be checked before it is stored. */
+  boolean isRestricted() {
+    return !scope.where().isEmpty() || !scope.hide().isEmpty() || !scope.mask().isEmpty();
+  }
+
+  /** Whether the peer may have only some of the table's rows. */
+  boolean limitsRows(PgTable table) {
+    return !scope.where().isEmpty() && leadsToWhere(table.relation(), new HashSet<>());
+  }
+
+  /** The condition that the peer may have this row, evaluated now. */
+  String admits(PgTable table, String row) {
+    return limitsRows(table) ? admits(table.relation(), row, Set.of()) : "true";
+  }
+
+  /** The condition that a version record is of a row which the peer has, as last worked out. */
+  String has(PgTable table, String version) {
+    return limitsRows(table) ? isMember(table, version + ".id", "m.inside") : "true";
+  }
+
+  String isMember(PgTable table, String id, String condition) {
+    return "exists (select from tandem.scope_member m where %s and m.id = %s and %s)"
+        .formatted(membersOf(table), id, condition);
+  }
+
+  String membersOf(PgTable table) {
+    return "m.peer_id = '%s' and m.table_id = %d".formatted(peer, table.id());
+  }
+
+  /** One cell of a row as the peer gets it. */
+  String cell(PgTable table, String row, int column) {
+    Relation.Attribute attribute = table.columns().get(column);
+    String mask = scope.masked(table.name()).get(attribute.name());
+    if (mask != null) {
+      return "(select (%s\n)::%s::text %s)"
+          .formatted(mask, attribute.type(), asItself(table.relation(), row));
+    }
+    return scope.hidden(table.name()).contains(attribute.name())
+        ? "null::text"
+        : table.cell(row, column);
+  }
+
+  /** A version without the columns that are hidden or masked. */
+  Version concealed(Table table, Version version) {
+    Cells cells = version.cells();
+    if (cells == null || !isRestricted()) {
+      return version;
+    }
+    for (String column : scope.veiled(table.name())) {
+      cells = table.indexOf(column) < 0 ? cells : cells.without(table.indexOf(column));
+    }
+    return version.withCells(cells);
+  }
+
+  /**
+   * A stored row as it is sent. Its cells were read through {@link #cell}, its siblings' were not.
+   */
+  VersionSet shown(PgTable table, StoredRow stored) {
+    if (!isRestricted()) {
+      return stored.set();
+    }
+    Table shape = table.table();
+    // A sibling may hold values with which the row would be out of scope.
+    VersionSet set = limitsRows(table) ? VersionSet.of(stored.winner()) : stored.set();
+    Cells masked = stored.winner().cells();
+    return set.map(
+        version -> {
+          Cells cells = concealed(shape, version).cells();
+          for (String name : scope.masked(table.name()).keySet()) {
+            int column = shape.indexOf(name);
+            cells =
+                cells == null || masked == null || column < 0
+                    ? cells
+                    : cells.with(column, masked.get(column));
+          }
+          return version.withCells(cells);
+        });
+  }
+
+  /** Lets the owner's SQL name the row's columns bare, or by the table's name. */
+  static String asItself(Relation relation, String row) {
+    return "from (select %s.*) %s".formatted(row, Sql.name(relation.table()));
+  }
+
+  /** Children follow their parents: each that a row has must be in scope, and it must have one. */
+  private String admits(Relation relation, String row, Set<Long> below) {
+    Set<Long> path = new HashSet<>(below);
+    path.add(relation.oid());
+    List<String> all = new ArrayList<>();
+    List<String> any = new ArrayList<>();
+    String own = scope.where().get(relation.name());
+    if (own != null) {
+      all.add("exists (select %s where (%s\n))".formatted(asItself(relation, row), own));
+      any.add("true");
+    }
+    for (ForeignKey key : relation.foreignKeys()) {
+      Relation parent = catalogue.relation(key.parent()).orElse(null);
+      if (parent != null && leadsToWhere(parent, new HashSet<>(path))) {
+        String alias = "up" + path.size();
+        String nulls =
+            "num_nulls(" + Sql.list(key.columns(), column -> row + "." + Sql.name(column)) + ")";
+        all.add(
+            "(%s > 0 or exists (select from %s %s where %s and %s))"
+                .formatted(
+                    nulls,
+                    parent.rows(),
+                    alias,
+                    Obstacles.refersTo(row, relation, key, alias, parent),
+                    admits(parent, alias, path)));
+        any.add(nulls + " = 0");
+      }
+    }
+    return "(%s and (%s))".formatted(String.join(" and ", all), String.join(" or ", any));
+  }
+
+  private boolean leadsToWhere(Relation relation, Set<Long> visited) {
+    return visited.add(relation.oid())
+        && (scope.where().containsKey(relation.name())
+            || relation.foreignKeys().stream()
+                .flatMap(key -> catalogue.relation(key.parent()).stream())
+                .anyMatch(parent -> leadsToWhere(parent, visited)));
+  }
+}

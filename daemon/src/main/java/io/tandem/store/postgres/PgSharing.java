@@ -1,0 +1,113 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Machine;
+import io.tandem.model.Micros;
+import io.tandem.model.Policy;
+import io.tandem.model.Problem;
+import io.tandem.model.Scope;
+import io.tandem.model.Table;
+import io.tandem.store.Sharing;
+import io.tandem.store.StoreSettings;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Checks the owner's scopes against the catalogue, again after each migration. */
+final class PgSharing implements Sharing {
+  private record Checked(Catalogue catalogue, Optional<String> fault) {}
+
+  private final Database database;
+  private final CatalogueWatch watch;
+  private final Machine machine;
+  private final StoreSettings settings;
+  private final Map<Scope, Checked> checked = new ConcurrentHashMap<>();
+
+  PgSharing(Database database, CatalogueWatch watch, Machine machine, StoreSettings settings) {
+    this.database = database;
+    this.watch = watch;
+    this.machine = machine;
+    this.settings = settings;
+  }
+
+  @Override
+  public void checkSettings() {
+    Catalogue catalogue = watch.current();
+    settings
+        .scopes()
+        .byPeer()
+        .forEach(
+            (peer, scope) ->
+                fault(scope)
+                    .ifPresent(
+                        why -> {
+                          throw Problem.usage(
+                              "The scope of \"%s\" under \"peers\" cannot work: %s. Correct tandem.yaml."
+                                  .formatted(peer, why));
+                        }));
+    settings
+        .tables()
+        .named()
+        .forEach((name, table) -> checkPolicy(catalogue, name, table.policy()));
+    machine
+        .peers()
+        .forEach(
+            peer ->
+                database.run(session -> ScopeMembers.forgetUnlimited(session, view(peer.id()))));
+  }
+
+  @Override
+  public Optional<String> fault(Scope scope) {
+    Catalogue catalogue = watch.lastSeen();
+    Checked last = checked.get(scope);
+    if (last == null || !last.catalogue().equals(catalogue)) {
+      last =
+          new Checked(
+              catalogue, database.with(session -> new ScopeCheck(session, catalogue).fault(scope)));
+      checked.put(scope, last);
+    }
+    return last.fault();
+  }
+
+  @Override
+  public boolean limitsRows(Scope scope, Table table) {
+    Catalogue catalogue = watch.lastSeen();
+    return !scope.where().isEmpty()
+        && new PeerView(machine.id(), scope, catalogue).limitsRows(catalogue.of(table));
+  }
+
+  @Override
+  public boolean hasForbiddenWrites(Table table, Instant since) {
+    return database.with(
+        session ->
+            session.exists(
+                "select from tandem.row_version where change_number > $1 and table_id = $2 and detail ->> 'mark' = 'FORBIDDEN'",
+                Micros.of(since),
+                table.id()));
+  }
+
+  private PeerView view(UUID peer) {
+    return PeerView.of(peer, machine, settings.scopes(), watch.lastSeen());
+  }
+
+  // A policy on a mistyped name would leave the real table unguarded.
+  private static void checkPolicy(Catalogue catalogue, String name, Policy policy) {
+    Optional<Relation> relation =
+        catalogue.relations().stream().filter(r -> r.name().equals(name)).findFirst();
+    if (policy.kind() != Policy.Kind.LWW
+        && relation.isEmpty()
+        && !catalogue.relations().isEmpty()) {
+      throw Problem.usage(
+          "tandem.yaml gives the table \"%s\" a policy, but there is no such table. Correct its name, or create it first."
+              .formatted(name));
+    }
+    for (String column : policy.editable()) {
+      if (relation.filter(r -> r.find(column).isEmpty()).isPresent()) {
+        throw Problem.usage(
+            "The table \"%s\" has no column \"%s\" to be editable. Correct tandem.yaml."
+                .formatted(name, column));
+      }
+    }
+  }
+}

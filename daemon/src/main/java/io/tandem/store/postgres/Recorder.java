@@ -1,0 +1,117 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Conflict;
+import io.tandem.model.Decision;
+import io.tandem.store.Delivery;
+import io.tandem.store.postgres.ConflictRows.Found;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Writes down what became of an apply's rows: their versions, conflicts, holds and counts. */
+final class Recorder {
+  private static final Logger LOG = System.getLogger(Recorder.class.getName());
+
+  final Tally tally = new Tally();
+  final BaseOutcomes outcomes;
+
+  /** For each row of a followed table that had a conflict, the machine that won it. */
+  final Map<UUID, UUID> parentWinners = new HashMap<>();
+
+  private final ApplyContext context;
+  private final Delivery delivery;
+  private final HeldTable held;
+  private boolean hasCorrections;
+  private boolean hasRemovals;
+
+  Recorder(ApplyContext context, Delivery delivery, HeldTable held) {
+    this.context = context;
+    this.delivery = delivery;
+    this.held = held;
+    this.outcomes = new BaseOutcomes(context.session(), delivery);
+  }
+
+  boolean hasCorrections() {
+    return hasCorrections;
+  }
+
+  boolean hasRemovals() {
+    return hasRemovals;
+  }
+
+  void done(PgTable table, List<Plan> plans) {
+    boolean isFollowed =
+        delivery.tables().stream()
+            .anyMatch(
+                child -> child.parentTable() == table.id() && child.settings().parent().follows());
+    List<Plan> changed = new ArrayList<>();
+    List<Found> conflicts = new ArrayList<>();
+    List<Found> notForSender = new ArrayList<>();
+    for (Plan plan : plans) {
+      Decision decision = plan.decision();
+      UUID author = decision.winner().author();
+      if (isFollowed && author != null && !decision.conflicts().isEmpty()) {
+        parentWinners.put(plan.id, author);
+      }
+      hasCorrections |= decision.isCorrection();
+      hasRemovals |= decision.winner().isRemoval();
+      for (Conflict conflict : decision.conflicts()) {
+        (plan.isTurnedAway() ? notForSender : conflicts)
+            .add(new Found(conflict, !plan.storedSet().contains(conflict.loser())));
+      }
+      if (!plan.storedSet().containsAll(decision.set())) {
+        changed.add(plan);
+        tally.count(table, plan);
+      }
+    }
+    VersionWriter.write(context, table, changed);
+    outcomes.decided(table, plans);
+    held.release(table, plans);
+    log(table, conflicts, null);
+    log(table, notForSender, delivery.from().id());
+  }
+
+  void hold(PgTable table, List<Plan> plans, Function<Plan, String> reason) {
+    long fresh = plans.stream().filter(plan -> !plan.wasHeld).count();
+    if (fresh > 0) {
+      LOG.log(
+          Level.WARNING,
+          "{0} rows of \"{1}\" are held, such as {2}; tandem held says why.",
+          fresh,
+          table.name(),
+          plans.get(0).id);
+    }
+    plans.forEach(plan -> outcomes.held(table, plan, reason.apply(plan)));
+    held.hold(table, plans, reason);
+  }
+
+  void logFromPeer(PgTable table, List<Conflict> sent) {
+    tally.countConflicts(
+        table,
+        ConflictRows.logFromPeer(
+            context.session(),
+            table.table(),
+            sent,
+            context.stamp(),
+            delivery.syncId(),
+            delivery.from().id()));
+  }
+
+  private void log(PgTable table, List<Found> conflicts, @Nullable UUID source) {
+    tally.countConflicts(
+        table,
+        ConflictRows.log(
+            context.session(),
+            table.table(),
+            conflicts,
+            context.stamp(),
+            delivery.syncId(),
+            source));
+  }
+}

@@ -1,0 +1,112 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Circumstances.Admission;
+import io.tandem.model.Problem;
+import io.tandem.model.RowVersions;
+import io.tandem.model.VersionSet;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Holds what a peer sends to its scope, both as the rows are and as they would become. */
+final class ScopeGate {
+  /** Some writes took their rows out of the scope. The apply is made again, refusing those. */
+  static final class Overstepped extends Problem {
+    private static final long serialVersionUID = 1L;
+
+    Overstepped() {
+      super(
+          Kind.FAILED,
+          "The peer's rows keep leaving its scope as they are stored. Nothing was stored; check the scope's conditions.");
+    }
+  }
+
+  private final ApplyContext context;
+  private final PeerView view;
+  private final Map<Integer, Set<UUID>> overstepping;
+
+  /** The map, by table id, outlasts the attempt: it is what the earlier ones found. */
+  ScopeGate(ApplyContext context, PeerView view, Map<Integer, Set<UUID>> overstepping) {
+    this.context = context;
+    this.view = view;
+    this.overstepping = overstepping;
+  }
+
+  /** The peer, if its held rows may be tried only under its own scope. */
+  @Nullable UUID scopedPeer() {
+    return view.isRestricted() ? view.peer() : null;
+  }
+
+  VersionSet concealed(PgTable table, VersionSet arriving) {
+    return view.isRestricted()
+        ? arriving.map(version -> view.concealed(table.table(), version))
+        : arriving;
+  }
+
+  List<RowVersions> admitted(PgTable table, List<RowVersions> rows) {
+    if (!view.limitsRows(table)) {
+      return rows;
+    }
+    Set<UUID> outside =
+        new HashSet<>(
+            outside(
+                table, "v.id = any ($1)", rows.stream().map(RowVersions::id).toArray(UUID[]::new)));
+    return rows.stream().filter(row -> !outside.contains(row.id())).toList();
+  }
+
+  void admit(PgTable table, List<Plan> plans) {
+    if (!view.limitsRows(table) || plans.isEmpty()) {
+      return;
+    }
+    Set<UUID> outside =
+        new HashSet<>(
+            outside(
+                table,
+                "v.id = any ($1)",
+                plans.stream().map(plan -> plan.id).toArray(UUID[]::new)));
+    Set<UUID> leaving = overstepping.getOrDefault(table.id(), Set.of());
+    List<UUID> kept = new ArrayList<>();
+    List<UUID> removed = new ArrayList<>();
+    for (Plan plan : plans) {
+      plan.admission =
+          outside.contains(plan.id)
+              ? Admission.OUTSIDE
+              : leaving.contains(plan.id) ? Admission.WOULD_LEAVE : Admission.ADMITTED;
+      (plan.isTurnedAway() ? removed : kept).add(plan.id);
+    }
+    long changeNumber = context.stamp().changeNumber();
+    ScopeMembers.note(context.session(), view, table, kept, true, changeNumber);
+    ScopeMembers.note(context.session(), view, table, removed, false, changeNumber);
+  }
+
+  /** Only the database can say what a condition makes of a row, so it is asked after the writes. */
+  void checkWritten(List<PgTable> tables) {
+    boolean found = false;
+    for (PgTable table : tables.stream().filter(view::limitsRows).toList()) {
+      List<UUID> written = outside(table, "v.change_number = $1", context.stamp().changeNumber());
+      found |= overstepping.computeIfAbsent(table.id(), id -> new HashSet<>()).addAll(written);
+    }
+    if (found) {
+      throw new Overstepped();
+    }
+  }
+
+  private List<UUID> outside(PgTable table, String condition, Object parameter) {
+    return context
+        .session()
+        .list(
+            "select v.id from tandem.row_version v join %s r on %s where v.table_id = %d and v.liveness <> 2 and %s and not %s"
+                .formatted(
+                    table.relation().rows(),
+                    table.isRowOf("r", "v"),
+                    table.id(),
+                    condition,
+                    view.admits(table, "r")),
+            row -> row.getUUID(0),
+            parameter);
+  }
+}

@@ -1,0 +1,69 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Cells;
+import io.tandem.model.RowVersions;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Brings stored rows in line when their sender has begun or ceased to hide or mask a column. That
+ * changes no version, so it is no edit and is not captured.
+ */
+final class StaleColumns {
+  private StaleColumns() {}
+
+  /**
+   * Rewrites those columns from the arriving rows.
+   *
+   * @param stale for each column, whether the stored values are real ones; those give way only in
+   *     rows that came from the sender, which therefore still has them
+   */
+  static void refresh(
+      ApplyContext context,
+      PgTable table,
+      Map<String, Boolean> stale,
+      List<RowVersions> rows,
+      UUID sender) {
+    List<RowVersions> stored = rows.stream().filter(row -> cells(context, row) != null).toList();
+    stale.forEach(
+        (name, isReal) -> {
+          int column = table.table().indexOf(name);
+          if (column < 0 || stored.isEmpty() || table.key().contains(table.columns().get(column))) {
+            return;
+          }
+          Columns<RowVersions> c = new Columns<>(stored);
+          c.uuids("id", RowVersions::id);
+          c.texts("value", row -> requireNonNull(cells(context, row)).get(column));
+          boolean isHidden = requireNonNull(cells(context, stored.get(0))).isAbsent(column);
+          String sql =
+              "update %s r set %s = %s from %s, tandem.row_version v where v.id = s.id and v.table_id = %d and v.liveness <> 2 and %s and %s"
+                  .formatted(
+                      table.relation().rows(),
+                      table.columns().get(column).sql(),
+                      isHidden ? "default" : value(table, column),
+                      c.source("s"),
+                      table.id(),
+                      table.isRowOf("r", "v"),
+                      isReal ? "v.source = '" + sender + "'" : "true");
+          Session session = context.session();
+          session.script(context.suppressCapture(table.id()));
+          session.update(sql, c.parameters());
+        });
+  }
+
+  private static @Nullable Cells cells(ApplyContext context, RowVersions row) {
+    return context.resolver().rule().winner(row.set()).cells();
+  }
+
+  private static String value(PgTable table, int column) {
+    int parent = table.table().columns().get(column).idsOf();
+    return parent == 0
+        ? table.columns().get(column).fromText("s.value")
+        : "(select local_id from tandem.row_version p where p.id = s.value::uuid and p.table_id = %d and p.liveness <> 2)"
+            .formatted(parent);
+  }
+}

@@ -1,0 +1,56 @@
+package io.tandem.store.postgres;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Takes the tables that an apply will write, before it holds any row. */
+final class TableLocks {
+  private final ApplyContext context;
+  private final Hooks hooks;
+  private final Map<Integer, String> unwritable = new HashMap<>();
+
+  TableLocks(ApplyContext context, Hooks hooks) {
+    this.context = context;
+    this.hooks = hooks;
+  }
+
+  /** No migration can change them from {@code whenLocked} on. */
+  void lock(List<PgTable> tables, Runnable whenLocked) {
+    Session session = context.session();
+    // Waits end before PostgreSQL looks for a deadlock, so the application is never its victim.
+    session.script("set constraints all immediate; set local lock_timeout = '1200ms'");
+    for (PgTable table : tables) {
+      String mode = table.relation().hooks().isEmpty() ? "row exclusive" : "share row exclusive";
+      claim(
+          table,
+          () ->
+              session.script(
+                  "lock table %s in %s mode; set local lock_timeout = '25ms'"
+                      .formatted(table.relation().rows(), mode)));
+    }
+    whenLocked.run();
+    for (PgTable table : tables) {
+      if (!table.relation().hooks().isEmpty() && !unwritable.containsKey(table.id())) {
+        claim(table, () -> hooks.silence(table.relation()));
+      }
+    }
+  }
+
+  /** Why the table's rows must be held; null when it can be written. */
+  @Nullable String obstacle(PgTable table) {
+    return unwritable.get(table.id());
+  }
+
+  private void claim(PgTable table, Runnable step) {
+    if (!context.careful()) {
+      step.run();
+      return;
+    }
+    SqlFailure failure = context.session().attempt(step);
+    if (failure != null) {
+      unwritable.put(table.id(), Reasons.of(failure));
+    }
+  }
+}
