@@ -1,0 +1,39 @@
+package io.tandem.benchmark;
+
+
+/** A paired daemon on a database that it knows: how soon it is ready, and how small it stays. */
+final class StartUp {
+  private StartUp() {}
+
+  static void run(Lab lab) {
+    Items items = new Items(Items.Keys.UUID, lab.scaled(Items.USUAL_COUNT));
+    Pair pair =
+        Pair.start(
+            lab, lab.database("server", items.filled()), lab.database("laptop", items.schema()));
+    pair.sync(items.rows());
+    pair.server().stop();
+
+    Machine laptop = pair.laptop();
+    Samples ready = new Samples();
+    Samples processor = new Samples();
+    for (int run = 0; run < lab.runs; run++) {
+      laptop.stop();
+      ready.time(laptop::start);
+      processor.add(laptop.processorSeconds());
+    }
+    Figures.print("Start-up: until ready", Figures.time(ready.median()), "2 s");
+    Figures.print("Start-up: processor time", Figures.time(processor.median()), "");
+
+    Samples status = new Samples();
+    for (int run = 0; run < 3 * lab.runs; run++) {
+      status.time(() -> laptop.command("status"));
+    }
+    Figures.print("`tandem status`", Figures.time(status.median()), "500 ms");
+
+    pair.server().start();
+    pair.server().database.sql(items.editOne());
+    laptop.command("sync");
+    pair.requireEqual();
+    pair.reportMemory("Start-up and a small sync");
+  }
+}
