@@ -4,6 +4,7 @@ import io.tandem.model.Problem;
 import io.tandem.sync.Engine;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
+import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.ext.web.Router;
@@ -32,7 +33,7 @@ public final class LocalApiVerticle extends VerticleBase {
     HttpServerOptions options = new HttpServerOptions().setHttp2ClearTextEnabled(false);
     return vertx
         .createHttpServer(options)
-        .requestHandler(router())
+        .requestHandler(router(vertx))
         .listen(port, LOOPBACK)
         .map(HttpServer::actualPort)
         .onSuccess(bound -> actualPort = bound)
@@ -55,7 +56,7 @@ public final class LocalApiVerticle extends VerticleBase {
     return metrics;
   }
 
-  private Router router() {
+  Router router(Vertx vertx) {
     Router router = Router.router(vertx);
     router.route().handler(gate::refuseForeignSites);
     router.get("/healthz").handler(http -> Answers.send(http, 200, Map.of("status", "ok")));

@@ -9,6 +9,7 @@ import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
+import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.io.ByteArrayInputStream;
@@ -49,24 +50,17 @@ final class PeerRoutes {
     router.route(Api.PREFIX + "*").handler(guards::admit);
 
     // Open to the holder of an unused invite or token.
-    router.route(Api.PREFIX + "handshake").handler(only(HttpMethod.GET)).handler(this::handshake);
+    route(router, HttpMethod.GET, "handshake").handler(this::handshake);
     router.post(Api.PREFIX + "session/" + Responder.EXISTING_ROWS).handler(this::existingRows);
 
     // For paired machines. A route added here gets its caller from Guards.peer, and its body
     // through Workers.serve.
     router.route(Api.PREFIX + "*").handler(guards::requirePaired);
-    router.route(Api.PREFIX + "session/:step").handler(only(HttpMethod.POST)).handler(this::step);
-    router
-        .route(Api.PREFIX + "push")
-        .handler(only(HttpMethod.POST))
-        .handler(guards::requireMayPush)
-        .handler(this::push);
-    router.route(Api.PREFIX + "manifest").handler(only(HttpMethod.GET)).handler(this::manifest);
-    router.route(Api.PREFIX + "pull").handler(only(HttpMethod.GET)).handler(this::pull);
-    router
-        .route(Api.PREFIX + "live")
-        .handler(only(HttpMethod.GET))
-        .handler(routing -> audience.admit(routing, watch));
+    route(router, HttpMethod.POST, "session/:step").handler(this::step);
+    route(router, HttpMethod.POST, "push").handler(guards::requireMayPush).handler(this::push);
+    route(router, HttpMethod.GET, "manifest").handler(this::manifest);
+    route(router, HttpMethod.GET, "pull").handler(this::pull);
+    route(router, HttpMethod.GET, "live").handler(routing -> audience.admit(routing, watch));
 
     router.route().handler(routing -> routing.fail(noSuchRoute()));
     router.errorHandler(400, PeerRoutes::failed).errorHandler(404, PeerRoutes::failed);
@@ -147,6 +141,11 @@ final class PeerRoutes {
   private static Hello hello(RoutingContext routing) {
     UUID id = Guards.caller(routing) instanceof Caller.Known known ? known.peer().id() : null;
     return Hello.from(routing.request(), id);
+  }
+
+  /** Matches every method, so that a wrong one gets 405 and not the 404 of the last route. */
+  private static Route route(Router router, HttpMethod method, String path) {
+    return router.route(Api.PREFIX + path).putMetadata("method", method).handler(only(method));
   }
 
   private static Handler<RoutingContext> only(HttpMethod method) {

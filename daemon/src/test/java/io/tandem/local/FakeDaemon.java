@@ -15,6 +15,7 @@ import io.tandem.store.Page;
 import io.tandem.store.Store;
 import io.tandem.store.SyncLog;
 import io.vertx.core.Vertx;
+import io.vertx.ext.web.Router;
 import java.lang.reflect.Proxy;
 import java.net.URI;
 import java.time.Clock;
@@ -40,6 +41,7 @@ public final class FakeDaemon implements AfterEachCallback {
   public final List<Peer> peers = new CopyOnWriteArrayList<>(List.of(DESKTOP));
 
   private final Vertx vertx = Vertx.vertx();
+  private LocalApiVerticle api;
 
   /** Returns the port, which is a free one when 0 is asked for. */
   public int start(Home home, int port) {
@@ -57,9 +59,13 @@ public final class FakeDaemon implements AfterEachCallback {
             pairing,
             ownUrl::toString,
             "app on 127.0.0.1");
-    LocalApiVerticle api = new LocalApiVerticle(port, home.localToken(), services);
+    api = new LocalApiVerticle(port, home.localToken(), services);
     vertx.deployVerticle(api).await();
     return api.actualPort();
+  }
+
+  Router router() {
+    return api.router(vertx);
   }
 
   public void hold(String reason) {

@@ -1,0 +1,673 @@
+openapi: 3.1.0
+info:
+  title: Tandem local API
+  version: "1"
+  description: >
+    What the command line calls. The token is the content of the file local-token in the home folder.
+    A request body is a JSON object of at most 64 KiB, or empty; an unknown field is refused.
+    Lists come newest first: pass "next" as "before" until it is null. "limit" is 50 by default and
+    at most 1,000. Durations are text, such as 5m.
+servers:
+  - url: http://127.0.0.1:8471
+security:
+  - token: []
+
+paths:
+  /healthz:
+    get:
+      summary: Answers once the daemon is ready to sync
+      security: []
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  status: {type: string}
+        "403": {$ref: "#/components/responses/Forbidden"}
+  /metrics:
+    get:
+      summary: Figures in Prometheus's text format
+      responses:
+        "200":
+          description: Done
+          content:
+            text/plain:
+              schema: {type: string}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/sync:
+    post:
+      summary: Syncs with one peer or all, and waits for the end
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                peer: {type: string}
+                dry_run: {type: boolean}
+                full: {type: boolean}
+                allow_deletes: {type: boolean}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  syncs: {type: array, items: {$ref: "#/components/schemas/SyncResult"}}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/sync/progress:
+    get:
+      summary: How far the running sync is
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  progress: {oneOf: [{$ref: "#/components/schemas/Progress"}, {type: "null"}]}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/verify:
+    post:
+      summary: Compares row content; repair and prefer go together
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                peer: {type: string}
+                repair: {type: boolean}
+                prefer: {type: string}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  peers: {type: array, items: {$ref: "#/components/schemas/Verified"}}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/status:
+    get:
+      summary: How this machine stands, even while its database is away
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Status"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/settings:
+    get:
+      summary: The schedule
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Settings"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+    post:
+      summary: Changes the fields that are given
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                auto_sync: {$ref: "#/components/schemas/AutoSync"}
+                notify_on_conflict: {type: boolean}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Settings"}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/log:
+    get:
+      summary: Past syncs
+      parameters:
+        - {name: peer, in: query, schema: {type: string}}
+        - {name: before, in: query, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  log: {type: array, items: {$ref: "#/components/schemas/LogEntry"}}
+                  total: {type: integer}
+                  next: {type: [integer, "null"]}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/held:
+    get:
+      summary: Rows that arrived but cannot be stored
+      parameters:
+        - {name: before, in: query, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  held: {type: array, items: {$ref: "#/components/schemas/HeldRow"}}
+                  total: {type: integer}
+                  next: {type: [integer, "null"]}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/conflicts:
+    get:
+      summary: Open conflicts, or all
+      parameters:
+        - {name: all, in: query, schema: {type: boolean}}
+        - {name: before, in: query, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  conflicts: {type: array, items: {$ref: "#/components/schemas/Conflict"}}
+                  total: {type: integer}
+                  next: {type: [integer, "null"]}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/conflicts/{id}:
+    get:
+      summary: One conflict
+      parameters:
+        - {name: id, in: path, required: true, schema: {type: integer}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Conflict"}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/conflicts/{id}/restore:
+    post:
+      summary: Makes the loser, or some of its columns, a new edit
+      parameters:
+        - {name: id, in: path, required: true, schema: {type: integer}}
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                columns: {type: array, items: {type: string}}
+                force: {type: boolean}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Conflict"}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Decision"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/conflicts/dismiss:
+    post:
+      summary: Takes conflicts off the list; give either ids or all
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                ids: {type: array, items: {type: integer}}
+                all: {type: boolean}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  dismissed: {type: integer}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/peers:
+    get:
+      summary: Every peer, revoked ones included
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  peers: {type: array, items: {$ref: "#/components/schemas/Peer"}}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+    post:
+      summary: Pairs by a token
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [url, token]
+              properties:
+                url: {type: string}
+                token: {type: string}
+                fingerprint: {type: string}
+                existing: {enum: [same, separate]}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Peer"}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Decision"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "502": {$ref: "#/components/responses/Incompatible"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/peers/{name}/url:
+    post:
+      summary: Changes where a peer is called
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [url]
+              properties:
+                url: {type: string}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Peer"}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/peers/{name}/revoke:
+    post:
+      summary: Refuses a peer from its next request on
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Peer"}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/invites:
+    post:
+      summary: Makes a code that is good for one use within 24 hours
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name: {type: string}
+                read_only: {type: boolean}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  code: {type: string}
+                  expires_at: {type: string, format: date-time}
+                  warnings: {type: array, items: {type: string}}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/join:
+    post:
+      summary: Pairs both ways by an invite
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [code]
+              properties:
+                code: {type: string}
+                existing: {enum: [same, separate]}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Peer"}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Decision"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "502": {$ref: "#/components/responses/Incompatible"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/tokens:
+    post:
+      summary: Makes a token for the onboarding of protocol 1.0
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                name: {type: string}
+                read_only: {type: boolean}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  token: {type: string}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        default: {$ref: "#/components/responses/Failed"}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+  responses:
+    Usage:
+      description: USAGE. The request is wrong.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Unauthorized:
+      description: UNAUTHORIZED. No token, or a wrong one.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Forbidden:
+      description: FORBIDDEN for a foreign Host or Origin; REFUSED for a refused invite, token or certificate.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    NotFound:
+      description: NOT_FOUND. No such peer or conflict.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Decision:
+      description: DECISION. The owner must choose; the message says how.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    TooLarge:
+      description: TOO_LARGE. The body is over 64 KiB.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Invalid:
+      description: INVALID. Rows were rejected.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Incompatible:
+      description: INCOMPATIBLE. The peer speaks another major version.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Failed:
+      description: 405 USAGE for another method, 423 BUSY, 500 INTERNAL, or 503 FAILED when the database or a peer is away.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+  schemas:
+    Error:
+      type: object
+      required: [success, error, message]
+      properties:
+        success: {type: boolean}
+        error: {type: string}
+        message: {type: string}
+    SyncStatus: {enum: [started, completed, failed, blocked]}
+    SyncResult:
+      type: object
+      properties:
+        peer: {type: string}
+        status: {$ref: "#/components/schemas/SyncStatus"}
+        pulled: {type: integer}
+        pushed: {type: integer}
+        conflicts: {type: integer}
+        held: {type: integer}
+        bytes_sent: {type: integer}
+        bytes_received: {type: integer}
+        duration_ms: {type: integer}
+        error: {type: [string, "null"]}
+        dry_run: {type: boolean}
+        tables: {type: array, items: {$ref: "#/components/schemas/TableCounts"}}
+        paused: {type: array, items: {$ref: "#/components/schemas/TableState"}}
+    TableCounts:
+      type: object
+      properties:
+        table: {type: string}
+        pulled: {type: integer}
+        pushed: {type: integer}
+        deleted_here: {type: integer}
+        deleted_there: {type: integer}
+        conflicts: {type: integer}
+        latest_change: {type: [string, "null"], format: date-time}
+    TableState:
+      type: object
+      properties:
+        name: {type: string}
+        state: {enum: [syncing, paused, skipped, excluded]}
+        reason: {type: [string, "null"]}
+    Progress:
+      type: object
+      properties:
+        peer: {type: string}
+        phase: {enum: [waiting, comparing, pulling, storing, pushing, verifying]}
+        table: {type: [string, "null"]}
+        done: {type: integer}
+        total: {type: integer}
+    Verified:
+      type: object
+      properties:
+        peer: {type: string}
+        error: {type: [string, "null"]}
+        tables: {type: integer}
+        differing: {type: integer}
+        repaired: {type: integer}
+        differences: {type: array, items: {$ref: "#/components/schemas/Difference"}}
+        paused: {type: array, items: {$ref: "#/components/schemas/TableState"}}
+    Difference:
+      type: object
+      properties:
+        entity_type: {type: string}
+        entity_uuid: {type: string, format: uuid}
+        key: {type: string}
+        kind: {enum: [different, only_here, only_there]}
+        drifted: {type: boolean}
+    Status:
+      type: object
+      properties:
+        peer_id: {type: string, format: uuid}
+        name: {type: string}
+        version: {type: string}
+        listening: {type: string}
+        database: {type: string}
+        database_error: {type: [string, "null"]}
+        summary: {type: string}
+        in_sync: {type: boolean}
+        needs_owner: {type: boolean}
+        pending: {type: [integer, "null"]}
+        held: {type: [integer, "null"]}
+        open_conflicts: {type: [integer, "null"]}
+        peers: {type: array, items: {$ref: "#/components/schemas/PeerStatus"}}
+        tables: {type: array, items: {$ref: "#/components/schemas/TableState"}}
+    PeerStatus:
+      type: object
+      properties:
+        peer_id: {type: string, format: uuid}
+        name: {type: string}
+        url: {type: [string, "null"]}
+        read_only: {type: boolean}
+        last_sync_at: {type: [string, "null"], format: date-time}
+        next_sync_at: {type: [string, "null"], format: date-time}
+        last_status: {oneOf: [{$ref: "#/components/schemas/SyncStatus"}, {type: "null"}]}
+        last_error: {type: [string, "null"]}
+        pending: {type: integer}
+        held_there: {type: integer}
+        clock_skew_ms: {type: [integer, "null"]}
+        paused: {type: array, items: {$ref: "#/components/schemas/TableState"}}
+        verified_at: {type: [string, "null"], format: date-time}
+        differing: {type: integer}
+    AutoSync:
+      type: object
+      properties:
+        enabled: {type: boolean}
+        interval: {type: string}
+        on_startup: {type: boolean}
+        quiet_period: {type: string}
+    Settings:
+      type: object
+      properties:
+        auto_sync: {$ref: "#/components/schemas/AutoSync"}
+        notify_on_conflict: {type: boolean}
+        changed: {type: array, items: {type: string}}
+    LogEntry:
+      type: object
+      properties:
+        id: {type: integer}
+        peer_id: {type: string, format: uuid}
+        peer: {type: string}
+        incoming: {type: boolean}
+        started_at: {type: string, format: date-time}
+        ended_at: {type: [string, "null"], format: date-time}
+        status: {$ref: "#/components/schemas/SyncStatus"}
+        pulled: {type: integer}
+        pushed: {type: integer}
+        conflicts: {type: integer}
+        held: {type: integer}
+        error: {type: [string, "null"]}
+    Snapshot: {type: object, additionalProperties: {type: [string, "null"]}}
+    HeldRow:
+      type: object
+      properties:
+        id: {type: integer}
+        entity_type: {type: string}
+        entity_uuid: {type: string, format: uuid}
+        reason: {type: string}
+        since: {type: string, format: date-time}
+        snapshot: {oneOf: [{$ref: "#/components/schemas/Snapshot"}, {type: "null"}]}
+    Conflict:
+      type: object
+      properties:
+        id: {type: integer}
+        entity_type: {type: string}
+        entity_uuid: {type: string, format: uuid}
+        resolution: {enum: [local_wins, remote_wins]}
+        reason: {type: string}
+        logged_at: {type: string, format: date-time}
+        local_updated_at: {type: string, format: date-time}
+        remote_updated_at: {type: string, format: date-time}
+        local_machine: {type: [string, "null"], format: uuid}
+        remote_machine: {type: [string, "null"], format: uuid}
+        local_name: {type: [string, "null"]}
+        remote_name: {type: [string, "null"]}
+        local_snapshot: {oneOf: [{$ref: "#/components/schemas/Snapshot"}, {type: "null"}]}
+        remote_snapshot: {oneOf: [{$ref: "#/components/schemas/Snapshot"}, {type: "null"}]}
+        changed_since: {type: boolean}
+        restored_at: {type: [string, "null"], format: date-time}
+        dismissed_at: {type: [string, "null"], format: date-time}
+    Peer:
+      type: object
+      properties:
+        peer_id: {type: string, format: uuid}
+        name: {type: string}
+        url: {type: [string, "null"]}
+        read_only: {type: boolean}
+        revoked: {type: boolean}
+        api_version: {type: string}
+        last_handshake: {type: [string, "null"], format: date-time}
