@@ -9,20 +9,17 @@ import io.tandem.model.Problem;
 import io.tandem.sync.Line;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
-import io.vertx.core.http.HttpClient;
-import io.vertx.core.http.HttpClientOptions;
 import io.vertx.core.http.HttpMethod;
-import io.vertx.core.http.HttpVersion;
-import io.vertx.core.http.PoolOptions;
 import io.vertx.core.http.RequestOptions;
 import io.vertx.core.internal.VertxInternal;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,19 +33,15 @@ public final class PeerClient {
   private static final Duration STEP_PATIENCE = Duration.ofHours(2);
   private static final int LARGEST_HANDSHAKE = 1 << 20;
 
-  // Below the server's idle limit, so that it is always the client that closes.
-  private static final int KEEP_ALIVE_SECONDS = 20;
-
   private final Vertx vertx;
   private final HomeMachine machine;
   private final Context context;
-
-  // One pool for each pin, so that no connection serves a trust other than the one it passed.
-  private final Map<Optional<Fingerprint>, HttpClient> clients = new ConcurrentHashMap<>();
+  private final HttpClients clients;
 
   public PeerClient(Vertx vertx, HomeMachine machine) {
     this.vertx = vertx;
     this.machine = machine;
+    clients = new HttpClients(vertx);
     // Not the caller's context: that may be a worker's, blocked by the very call it should serve.
     context = ((VertxInternal) vertx).createEventLoopContext();
   }
@@ -164,28 +157,18 @@ public final class PeerClient {
       throw new IllegalStateException("a call to a peer would block the event loop");
     }
     Optional<Fingerprint> pin = Optional.ofNullable(target.usesTls() ? target.fingerprint() : null);
-    HttpClient client = clients.computeIfAbsent(pin, this::newClient);
-    return new Exchange(context, target, patience).run(client, options, body);
+    lookUp(target.url().getHost());
+    try (HttpClients.Pool pool = clients.borrow(pin)) {
+      return new Exchange(context, target, patience).run(pool.client(), options, body);
+    }
   }
 
-  private HttpClient newClient(Optional<Fingerprint> pin) {
-    HttpClientOptions options =
-        new HttpClientOptions()
-            .setProtocolVersion(HttpVersion.HTTP_1_1)
-            .setConnectTimeout((int) CONNECT_TIMEOUT.toMillis())
-            .setKeepAlive(true)
-            .setKeepAliveTimeout(KEEP_ALIVE_SECONDS)
-            .setTcpNoDelay(true)
-            .setTcpKeepAlive(true)
-            .setDecompressionSupported(false)
-            .setMaxChunkSize(64 << 10)
-            .setVerifyHost(pin.isEmpty());
-    pin.map(Tls::pinning).ifPresent(options::setTrustOptions);
-    return vertx
-        .httpClientBuilder()
-        .with(options)
-        .with(new PoolOptions().setHttp1MaxSize(16))
-        .withConnectHandler(Sockets::probeOften)
-        .build();
+  /** The system's resolver blocks. Asked here first, it answers the event loop from its cache. */
+  private static void lookUp(String host) {
+    try {
+      var unused = InetAddress.getAllByName(host);
+    } catch (UnknownHostException e) {
+      // That answer is cached too, and the call explains it.
+    }
   }
 }

@@ -33,6 +33,7 @@ public final class PeerServerVerticle extends VerticleBase {
   private record Bound(Placement placement, HttpServer server) {}
 
   private static final Logger LOG = System.getLogger(PeerServerVerticle.class.getName());
+  private static final int RARER_ONCE_PLACED = 12;
 
   private final Config config;
   private final HomeMachine machine;
@@ -125,7 +126,8 @@ public final class PeerServerVerticle extends VerticleBase {
   private void lookAgainLater() {
     Bound now = bound;
     if (now != null && (config.listen() == null || now.placement().waitingFor() != null)) {
-      vertx.setTimer(network.lookEvery().toMillis(), id -> lookAgain(now));
+      int rarity = now.placement().waitingFor() == null ? RARER_ONCE_PLACED : 1;
+      vertx.setTimer(network.lookEvery().toMillis() * rarity, id -> lookAgain(now));
     }
   }
 

@@ -10,7 +10,7 @@ import io.vertx.core.internal.http.WebSocketInternal;
 import io.vertx.core.net.impl.ConnectionBase;
 import jdk.net.ExtendedSocketOptions;
 
-/** Two things that Vert.x does not offer on its portable transport, done on Netty's channel. */
+/** What Vert.x does not offer on its portable transport, done on Netty's channel. */
 final class Sockets {
   private Sockets() {}
 
@@ -35,6 +35,13 @@ final class Sockets {
     config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE), 30);
     config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL), 10);
     config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), 6);
+  }
+
+  /** Unlike {@code closeHandler}, this leaves room for other listeners. */
+  static void whenClosed(HttpConnection connection, Runnable listener) {
+    if (connection instanceof ConnectionBase base) {
+      var unused = base.channel().closeFuture().addListener(closed -> listener.run());
+    }
   }
 
   /**
