@@ -325,6 +325,18 @@
                     </data>
                     <data>
                       <type>file</type>
+                      <src>${project.basedir}/src/dist/start.sh</src>
+                      <dst>/usr/lib/tandem/lib/start.sh</dst>
+                      <mapper><type>perm</type><filemode>644</filemode></mapper>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${project.basedir}/src/dist/classes.list</src>
+                      <dst>/usr/lib/tandem/lib/classes.list</dst>
+                      <mapper><type>perm</type><filemode>644</filemode></mapper>
+                    </data>
+                    <data>
+                      <type>file</type>
                       <src>${project.basedir}/src/dist/bin/tandem</src>
                       <dst>/usr/lib/tandem/bin/tandem</dst>
                       <mapper><type>perm</type><filemode>755</filemode></mapper>

@@ -14,6 +14,16 @@
       <fileMode>0644</fileMode>
     </file>
     <file>
+      <source>src/dist/start.sh</source>
+      <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>src/dist/classes.list</source>
+      <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>src/dist/bin/tandem</source>
       <outputDirectory>bin</outputDirectory>
       <fileMode>0755</fileMode>

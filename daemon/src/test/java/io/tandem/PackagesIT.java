@@ -36,6 +36,8 @@ class PackagesIT {
           .containsKeys(
               top + "lib/tandem.jar",
               top + "lib/jvm.options",
+              top + "lib/start.sh",
+              top + "lib/classes.list",
               top + "systemd/user/tandem.service",
               top + "LICENSE");
       assertThat(files.get(top + "bin/tandem").getMode() & 0777).isEqualTo(0755);
@@ -71,6 +73,8 @@ class PackagesIT {
         .containsKeys(
             "usr/lib/tandem/lib/tandem.jar",
             "usr/lib/tandem/lib/jvm.options",
+            "usr/lib/tandem/lib/start.sh",
+            "usr/lib/tandem/lib/classes.list",
             "lib/systemd/system/tandem.service",
             "usr/lib/systemd/user/tandem.service",
             "usr/share/bash-completion/completions/tandem",

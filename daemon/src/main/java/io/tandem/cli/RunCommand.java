@@ -17,7 +17,7 @@ final class RunCommand extends Subcommand {
   }
 
   private void serve(Lifetime lifetime) throws InterruptedException {
-    start(home(), env(), lifetime);
+    start(home(), env(), lifetime).releaseMemoryWhenIdle();
     lifetime.awaitStop();
   }
 

@@ -50,10 +50,13 @@ public final class Daemon implements AutoCloseable {
 
   private final Deque<AutoCloseable> opened;
   private final PostgresStore store;
+  private final Engine engine;
+  private final IdleMemory memory;
   private final int localPort;
 
   private Daemon(Home home, Map<String, String> env, Clock clock, Deque<AutoCloseable> opened) {
     this.opened = opened;
+    Preload.inBackground();
     Config config = ConfigFile.load(home.folder(), env);
     opened.push(home.lock());
     HomeMachine machine = HomeMachine.open(home, config.name(), clock);
@@ -75,7 +78,7 @@ public final class Daemon implements AutoCloseable {
     Vertx vertx = Vertx.vertx(vertxOptions());
     opened.push(() -> waitFor(vertx.close()));
     PeerClient client = new PeerClient(vertx, machine);
-    Engine engine =
+    engine =
         new Engine(
             machine,
             store,
@@ -84,6 +87,7 @@ public final class Daemon implements AutoCloseable {
             new SyncLock(vertx, machine.id(), cluster, LEASE),
             emptied(home.spool()),
             clock);
+    memory = new IdleMemory(vertx, () -> engine.progress().isPresent());
     PeerServerVerticle peerServer =
         new PeerServerVerticle(config, machine, engine.responder(), clock);
     Pairing pairing = new Pairing(machine, client, engine, peerServer::url, clock);
@@ -127,6 +131,13 @@ public final class Daemon implements AutoCloseable {
   public static List<TableState> survey(
       String databaseUrl, TableChoice choice, Map<String, String> env) {
     return PostgresStore.survey(DatabaseUrl.parse(databaseUrl, env), choice);
+  }
+
+  /** For a daemon that has the JVM to itself, since it collects the whole heap. */
+  public void releaseMemoryWhenIdle() {
+    engine.onEnded((peer, result, failure) -> memory.releaseWhenQuiet());
+    store.onLogGrown(memory::releaseWhenQuiet);
+    memory.releaseWhenQuiet();
   }
 
   public int localPort() {
