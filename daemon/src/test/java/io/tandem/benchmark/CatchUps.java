@@ -1,6 +1,5 @@
 package io.tandem.benchmark;
 
-
 /** Syncs of many changed rows, by any tool, each beside its floor. */
 record CatchUps(Items items, Database server, Database laptop, Database floor) {
   void report(String label, int runs, Runnable sync, boolean withLimits) {

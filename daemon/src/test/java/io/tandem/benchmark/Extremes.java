@@ -1,6 +1,5 @@
 package io.tandem.benchmark;
 
-
 /** Far more data than the heap holds. Each is run once, because it takes minutes. */
 final class Extremes {
   private Extremes() {}

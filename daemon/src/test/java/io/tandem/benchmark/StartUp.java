@@ -1,6 +1,5 @@
 package io.tandem.benchmark;
 
-
 /** A paired daemon on a database that it knows: how soon it is ready, and how small it stays. */
 final class StartUp {
   private StartUp() {}
