@@ -3,8 +3,10 @@ package io.tandem.benchmark;
 import io.vertx.core.Vertx;
 import io.vertx.pgclient.PgConnectOptions;
 import io.vertx.pgclient.PgConnection;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Semaphore;
@@ -91,16 +93,15 @@ final class Bucardo {
                 .redirectOutput(folder.resolve("start.log").toFile())
                 .start()
                 .waitFor());
-    // A kick is lost until Bucardo listens.
-    Os.await(
-        "Bucardo to start",
-        () -> Files.exists(folder.resolve("bucardo.ctl.sync." + name + ".pid")));
-    kick(name);
+    // A kick is lost until Bucardo's worker listens, so it is repeated.
+    Os.await("Bucardo's first sync", () -> endsAfterKick(name, Duration.ofMillis(200)));
   }
 
   void sync(String name) {
     syncsDone.drainPermits();
-    kick(name);
+    if (!endsAfterKick(name, Duration.ofMinutes(5))) {
+      throw new IllegalStateException("Bucardo did not finish the sync " + name + ".");
+    }
   }
 
   void stop() {
@@ -120,11 +121,9 @@ final class Bucardo {
     Os.run(program(args));
   }
 
-  private void kick(String name) {
+  private boolean endsAfterKick(String name, Duration patience) {
     control.query("notify bucardo_kick_sync_" + name).execute().await();
-    if (!Os.unchecked(() -> syncsDone.tryAcquire(5, TimeUnit.MINUTES))) {
-      throw new IllegalStateException("Bucardo did not finish the sync " + name + ".");
-    }
+    return Os.unchecked(() -> syncsDone.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS));
   }
 
   // One that nobody has reaped is still alive, but has no program any more.
@@ -133,12 +132,14 @@ final class Bucardo {
   }
 
   private List<ProcessHandle> processes() {
-    try (Stream<Path> files = Os.unchecked(() -> Files.list(folder))) {
+    try (Stream<Path> files = Files.list(folder)) {
       return files
           .filter(file -> file.toString().endsWith(".pid"))
           .flatMap(file -> Os.unchecked(() -> Files.readAllLines(file)).stream().limit(1))
           .flatMap(pid -> ProcessHandle.of(Long.parseLong(pid.strip())).stream())
           .toList();
+    } catch (IOException e) {
+      throw new IllegalStateException("Cannot list Bucardo's processes.", e);
     }
   }
 
