@@ -610,6 +610,7 @@ components:
         interval: {type: string}
         on_startup: {type: boolean}
         quiet_period: {type: string}
+        live: {type: boolean}
     Settings:
       type: object
       properties:

@@ -3,7 +3,7 @@ info:
   title: Tandem peer protocol
   version: "1.1"
   description: >
-    What peers call. Protocol 1.0 is handshake, manifest, pull and push; 1.1 adds the routes under
+    What peers call. Protocol 1.0 is handshake, manifest, pull and push; 1.1 adds live and those under
     session/. The token comes from pairing. ../protocol.md has the rules and the limits.
 servers:
   - url: https://127.0.0.1:8470
@@ -205,6 +205,16 @@ paths:
         "413": {$ref: "#/components/responses/TooLarge"}
         "422": {$ref: "#/components/responses/Invalid"}
         "423": {$ref: "#/components/responses/Locked"}
+        "426": {$ref: "#/components/responses/VersionMismatch"}
+        "429": {$ref: "#/components/responses/RateLimited"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/sync/v1/live:
+    get:
+      summary: Opens a WebSocket, on which this machine says "news" when it has changes
+      responses:
+        "101": {description: The socket is open}
+        "400": {$ref: "#/components/responses/BadRequest"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
         "426": {$ref: "#/components/responses/VersionMismatch"}
         "429": {$ref: "#/components/responses/RateLimited"}
         default: {$ref: "#/components/responses/Failed"}

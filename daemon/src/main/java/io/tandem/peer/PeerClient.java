@@ -164,7 +164,7 @@ public final class PeerClient {
   }
 
   /** The system's resolver blocks. Asked here first, it answers the event loop from its cache. */
-  private static void lookUp(String host) {
+  static void lookUp(String host) {
     try {
       var unused = InetAddress.getAllByName(host);
     } catch (UnknownHostException e) {

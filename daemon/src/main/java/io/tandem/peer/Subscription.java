@@ -59,8 +59,17 @@ final class Subscription {
     if (state == State.WAITING) {
       state = State.CONNECTING;
       client.vertx().cancelTimer(timer);
-      sockets.connect(request()).onComplete(this::opened, this::failed);
+      client
+          .vertx()
+          .executeBlocking(this::lookedUpRequest, false)
+          .compose(sockets::connect)
+          .onComplete(this::opened, this::failed);
     }
+  }
+
+  private WebSocketConnectOptions lookedUpRequest() {
+    PeerClient.lookUp(target.url().getHost());
+    return request();
   }
 
   void cancel() {

@@ -28,7 +28,10 @@ class PeerOpenApiTest {
                 new Workers(1),
                 Limits.DEFAULT,
                 Clock.systemUTC())
-            .router(machines.vertx, new ConnectionWatch(machines.vertx, Limits.DEFAULT));
+            .router(
+                machines.vertx,
+                new ConnectionWatch(machines.vertx, Limits.DEFAULT),
+                new Audience(node.machine, 1));
     OpenApi document = OpenApi.read("peer.yaml");
 
     assertThat(document.operations()).isEqualTo(OpenApi.operationsOf(router));
