@@ -11,6 +11,11 @@ find_archive() {
   archive=$cache/classes-${digest%% *}.jsa
 }
 
+# The JVM crashes on an archive that was cut short, so its size is noted beside it.
+archive_is_whole() {
+  { read -r size <"$archive.size" && [ "$size" -eq "$(($(wc -c <"$archive")))" ]; } 2>/dev/null
+}
+
 # Made under another name and moved, because another launcher may be doing the same. A failure
 # leaves an empty file, so that not every command tries again.
 make_archive() {
@@ -21,8 +26,9 @@ make_archive() {
     mv -f "$archive.$$" "$archive"
   else
     rm -f "$archive.$$"
-    touch "$archive"
+    rm -f "$archive" && touch "$archive"
   fi
+  wc -c <"$archive" >"$archive.size"
 }
 
 # A command is over before the optimising compiler pays off; a daemon needs it for TLS.
@@ -39,11 +45,9 @@ esac
 set -- -jar "$jar" "$@"
 if [ -n "$cache" ]; then
   find_archive
-  if [ ! -e "$archive" ] && [ -w "$cache" ]; then
-    make_archive </dev/null >/dev/null 2>&1 || true
-  fi
-  if [ -s "$archive" ] && [ -r "$archive" ]; then
-    set -- "-XX:SharedArchiveFile=$archive" "$@"
+  if archive_is_whole ||
+    { [ -w "$cache" ] && make_archive </dev/null >/dev/null 2>&1 && archive_is_whole; }; then
+    [ ! -s "$archive" ] || set -- "-XX:SharedArchiveFile=$archive" "$@"
   fi
 fi
 
