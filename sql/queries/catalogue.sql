@@ -14,7 +14,8 @@ with recursive base_type (oid, base) as (
       select from pg_depend d
       where d.classid = 'pg_class'::regclass and d.objid = c.oid and d.deptype = 'e')
 ), attribute as (
-  select a.attrelid as root, json_agg(json_build_object(
+  select a.attrelid as root, array_agg(a.attname order by a.attname) as names,
+    json_agg(json_build_object(
     'number', a.attnum, 'name', a.attname,
     'type', format_type(a.atttypid, a.atttypmod), 'base_type', format_type(b.base, -1),
     'domain', b.base <> a.atttypid, 'category', t.typcategory,
@@ -93,6 +94,9 @@ select json_build_object(
   'partitioned', c.relkind = 'p',
   'inheritance', c.relkind = 'r'
     and exists (select from pg_inherits where c.oid in (inhrelid, inhparent)),
+  'attachable', exists (
+    select from member o join attribute oa on oa.root = o.oid
+    where o.relkind = 'p' and o.oid <> c.oid and oa.names = a.names),
   'owner', pg_get_userbyid(c.relowner),
   'owned', pg_has_role(c.relowner, 'usage') and has_schema_privilege(n.oid, 'usage'),
   'hides_rows', row_security_active(c.oid), 'storage', s.files,

@@ -14,7 +14,11 @@ record Frame(Kind kind, String table, int length) {
   /** A frame is closed once it has this many rows or bytes, which bounds an apply's memory. */
   static final int ROWS = 5000;
 
-  static final int BYTES = 2 << 20;
+  static final int BYTES = 3 << 20;
+  // What decoding costs beyond the bytes. Counting it keeps tiny values from filling the heap.
+  static final int VERSION_OVERHEAD = 100;
+  static final int TEXT_OVERHEAD = 24;
+
   static final int SHORTEST_HEAD = 7;
 
   /** The letters are sent. */

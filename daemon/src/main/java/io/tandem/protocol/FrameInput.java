@@ -28,12 +28,10 @@ import org.jspecify.annotations.Nullable;
 /** Unpacks and decodes the body of one frame, trusting no length in it. */
 final class FrameInput implements Closeable {
   private static final int MOST_WRITERS = 10_000;
+  private static final int MOST_VERSIONS = 1000;
   private static final int WINDOW_LOG = 23;
   private static final long EARLIEST = Micros.of(Instant.parse("0001-01-01T00:00:00Z"));
   private static final long LATEST = Micros.of(Instant.parse("9999-12-31T23:59:59Z"));
-
-  // What a decoded version or cell costs beyond its bytes, so that tiny ones cannot fill the heap.
-  private static final int VERSION_OVERHEAD = 100;
 
   private final InputStream unpacker;
   private final ByteBuffer buffer = ByteBuffer.allocate(64 << 10).flip();
@@ -46,19 +44,19 @@ final class FrameInput implements Closeable {
     unpacker =
         new ZstdInputStreamNoFinalizer(packed, RecyclingBufferPool.INSTANCE).setLongMax(WINDOW_LOG);
     allowance = Frame.largest(maxRowBytes);
-    longestText = 2 * maxRowBytes + 1024;
+    longestText = 3 * maxRowBytes + (64 << 10);
   }
 
   List<RowVersions> rows(int columns) throws IOException {
     List<RowVersions> rows = new ArrayList<>();
     while (hasMore(rows)) {
       UUID id = uuid();
-      int count = count(MOST_WRITERS);
-      VersionSet set = VersionSet.of(version(columns));
-      for (int i = 1; i < count; i++) {
-        set = set.merge(VersionSet.of(version(columns)));
+      List<Version> versions = new ArrayList<>(1);
+      for (int left = count(MOST_VERSIONS); left > 0; left--) {
+        versions.add(version(columns));
       }
-      require(count > 0 && !set.isEmpty(), "a row has no version");
+      VersionSet set = VersionSet.EMPTY.merge(new VersionSet(versions));
+      require(!set.isEmpty(), "a row has no version");
       rows.add(new RowVersions(id, set));
     }
     return rows;
@@ -91,7 +89,7 @@ final class FrameInput implements Closeable {
   }
 
   private Version version(int columns) throws IOException {
-    spend(VERSION_OVERHEAD);
+    spend(Frame.VERSION_OVERHEAD);
     ByteBuffer head = take(25);
     int flags = head.get();
     long writer = head.getLong();
@@ -122,7 +120,7 @@ final class FrameInput implements Closeable {
 
   private Detail detail() throws IOException {
     String json = text();
-    spend(10 * json.length());
+    spend(json.length());
     return Messages.decode(new ByteArrayInputStream(json.getBytes(UTF_8)), Detail.class);
   }
 
@@ -147,6 +145,7 @@ final class FrameInput implements Closeable {
 
   private String text(int length) throws IOException {
     require(length >= 0 && length <= longestText, "a value is over the size limit");
+    spend(Frame.TEXT_OVERHEAD);
     String text;
     if (length <= buffer.capacity()) {
       text = new String(take(length).array(), buffer.position(), length, UTF_8);

@@ -68,6 +68,7 @@ final class FrameOutput implements Closeable {
   void text(String text) throws IOException {
     byte[] utf8 = text.getBytes(UTF_8);
     room(4).putInt(utf8.length);
+    bytes += Frame.TEXT_OVERHEAD;
     if (utf8.length <= buffer.capacity()) {
       room(utf8.length).put(utf8);
     } else {
@@ -91,6 +92,7 @@ final class FrameOutput implements Closeable {
   }
 
   private void version(Version version) throws IOException {
+    bytes += Frame.VERSION_OVERHEAD;
     UUID author = version.author();
     UUID movedTo = version.movedTo();
     Cells cells = version.cells();

@@ -26,10 +26,15 @@ public final class ParcelWriter implements RowSink, Closeable {
   private Frame.Kind kind = Frame.Kind.ROWS;
   private String table = "";
 
-  public ParcelWriter(OutputStream out, Map<String, Layout> layouts, long maxRowBytes) {
+  /**
+   * Starts a parcel.
+   *
+   * @param largestItem the weight of the heaviest row or conflict that the receiver can take
+   */
+  public ParcelWriter(OutputStream out, Map<String, Layout> layouts, long largestItem) {
     this.layouts = layouts;
     this.out = new DataOutputStream(new BufferedOutputStream(out));
-    this.largestItem = 4 * maxRowBytes;
+    this.largestItem = largestItem;
   }
 
   @Override
@@ -64,6 +69,9 @@ public final class ParcelWriter implements RowSink, Closeable {
 
   @Override
   public void conflict(Table of, Conflict conflict) {
+    if (conflict.winner().weight() + conflict.loser().weight() > largestItem) {
+      return;
+    }
     try {
       frame(Frame.Kind.CONFLICTS, of).conflict(conflict);
     } catch (IOException e) {

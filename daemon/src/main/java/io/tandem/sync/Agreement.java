@@ -34,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * @param tables those that flow, in import order
  * @param terms by table id: a cursor holds only for as long as these stay the same
  * @param shapes by table id: when one changes, a migration may have changed values uncaptured
+ * @param largestItem the weight of the heaviest row to send; a heavier one is held by the peer
  * @param unshared the ids of tables that the peer leaves out on purpose
  */
 record Agreement(
@@ -45,6 +46,7 @@ record Agreement(
     boolean sends,
     boolean accepts,
     long maxRowBytes,
+    long largestItem,
     Map<Integer, List<OfferedTable>> offered) {
 
   static Agreement between(Schema schema, Offer ours, Offer theirs, String peer) {
@@ -64,6 +66,9 @@ record Agreement(
             ours.sends() && theirs.accepts(),
             ours.accepts() && theirs.sends(),
             ours.maxRowBytes(),
+            theirs.maxRowBytes() < ours.maxRowBytes()
+                ? theirs.maxRowBytes()
+                : 4 * ours.maxRowBytes(),
             new HashMap<>());
 
     Map<String, OfferedTable> here = new HashMap<>();
@@ -109,7 +114,16 @@ record Agreement(
     List<Integer> unshared =
         all.stream().filter(table -> !tables.contains(table)).map(Table::id).toList();
     return new Agreement(
-        tables, Map.of(), Map.of(), List.of(), unshared, sends, accepts, maxRowBytes, Map.of());
+        tables,
+        Map.of(),
+        Map.of(),
+        List.of(),
+        unshared,
+        sends,
+        accepts,
+        maxRowBytes,
+        maxRowBytes,
+        Map.of());
   }
 
   /** The same text on both machines, as long as they agree. */

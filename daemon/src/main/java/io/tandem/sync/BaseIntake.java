@@ -37,7 +37,7 @@ final class BaseIntake implements Closeable {
     this.tables = types.stream().map(EntityType::table).toList();
     this.limit = local.settings.maxRowBytes();
     this.parcel = new Scratch(local.spoolFolder);
-    this.writer = new ParcelWriter(Files.newOutputStream(parcel.path), Map.of(), limit);
+    this.writer = new ParcelWriter(Files.newOutputStream(parcel.path), Map.of(), Long.MAX_VALUE);
   }
 
   /** Returns the entities that were left out for their size. */

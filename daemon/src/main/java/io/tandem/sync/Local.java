@@ -53,8 +53,7 @@ final class Local {
   }
 
   Spool spool(Peer peer) {
-    return spools.computeIfAbsent(
-        peer.id(), id -> new Spool(spoolFolder, id, threads, settings.maxRowBytes()));
+    return spools.computeIfAbsent(peer.id(), id -> new Spool(spoolFolder, id, threads));
   }
 
   /** What a peer of this name sees through protocol 1.0. */

@@ -253,7 +253,10 @@ final class Side {
             : spool.resume(partial, new Parcel.Seal(offered.id(), agreement.digest()));
     Selection selection = selection(true);
     hasSent = true;
-    return rest.orElseGet(() -> spool.send(veils.layouts(), writer -> pack(selection, writer)));
+    return rest.orElseGet(
+        () ->
+            spool.send(
+                veils.layouts(), agreement.largestItem(), writer -> pack(selection, writer)));
   }
 
   /** The same rows' versions, without their content. */
@@ -261,6 +264,7 @@ final class Side {
     Selection selection = selection(false);
     return spool.send(
         veils.layouts(),
+        agreement.largestItem(),
         writer -> {
           var unused = replica.export(selection, writer);
           return new Parcel.Seal(null, agreement.digest());

@@ -41,15 +41,15 @@ final class Spool {
 
   private final Path folder;
   private final Threads threads;
-  private final long maxRowBytes;
+
   private final Path incomingFile;
   private @Nullable Outgoing outgoing;
   private @Nullable UUID incoming;
 
-  Spool(Path folder, UUID peer, Threads threads, long maxRowBytes) {
+  Spool(Path folder, UUID peer, Threads threads) {
     this.folder = folder;
     this.threads = threads;
-    this.maxRowBytes = maxRowBytes;
+
     this.incomingFile = folder.resolve(peer + ".in");
   }
 
@@ -79,7 +79,7 @@ final class Spool {
   }
 
   /** Starts packing, and returns the parcel as it grows. */
-  InputStream send(Map<String, Layout> layouts, Packer packer) {
+  InputStream send(Map<String, Layout> layouts, long largestItem, Packer packer) {
     discardOutgoing();
     UUID id = UUID.randomUUID();
     try {
@@ -90,7 +90,7 @@ final class Spool {
               id,
               file,
               threads.supply(
-                  () -> pack(packer, new ParcelWriter(out, layouts, maxRowBytes), file)));
+                  () -> pack(packer, new ParcelWriter(out, layouts, largestItem), file)));
       return stream(outgoing, 0);
     } catch (IOException e) {
       throw cannotWrite(e);

@@ -20,9 +20,9 @@ class VerifyTest {
     sites.b.sql(
         """
         begin;
-        alter table note disable trigger tandem_update;
+        alter table note disable trigger tandem_1_update;
         update note set body = 'drifted' where id = 2;
-        alter table note enable always trigger tandem_update;
+        alter table note enable always trigger tandem_1_update;
         commit""");
 
     Run found = onA("verify", "b");

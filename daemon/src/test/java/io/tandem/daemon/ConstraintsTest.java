@@ -227,4 +227,17 @@ class ConstraintsTest {
 
     s.assertSettled();
   }
+
+  @Test
+  void theSmallerOfTwoSizeLimitsHoldsTheRowNotTheSync() {
+    String schema = "create table t (id int primary key, v text);";
+    s.a =
+        s.add("a", schema + "insert into t values (1, repeat('x', 500000)), (2, 'small')").start();
+    s.b = s.add("b", schema).configure("max_row_size: 4KiB").start().join(s.a);
+    assertThat(s.b.sync(s.a).get("held").asInt()).isEqualTo(1);
+
+    s.b.stop().configure("").start().sync(s.a);
+
+    s.assertSettled();
+  }
 }

@@ -290,4 +290,13 @@ class KeysTest {
         .containsExactly("2");
     s.assertSettled();
   }
+
+  @Test
+  void aRangeThatOldRowsFillIsLeftForFreeIds() {
+    s.pair(
+        "create sequence few maxvalue 100; create table t (id int primary key default nextval('few')); ",
+        "insert into t select generate_series(1, 97);");
+
+    assertThat(s.b.value("insert into t default values returning id")).isEqualTo("98");
+  }
 }

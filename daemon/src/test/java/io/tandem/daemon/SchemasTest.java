@@ -224,4 +224,21 @@ class SchemasTest {
                 "create table t (id int primary key); select current_user, current_schema()"))
         .isEqualTo("tandem|public");
   }
+
+  @Test
+  void aSyncedTableCanBeAttachedToAnother() {
+    s.pair(
+        "create table event (id int primary key) partition by range (id); create table early (id int primary key);",
+        "insert into early values (1);");
+    for (Site site : List.of(s.a, s.b)) {
+      site.sql("alter table event attach partition early for values from (0) to (10)");
+    }
+    s.a.sync(s.b);
+    s.a.sql("insert into early values (2)");
+
+    s.a.sync(s.b);
+
+    assertThat(s.b.sql("select id from event order by id")).containsExactly("1", "2");
+    assertThat(s.a.sql("table tandem.change_log")).isEmpty();
+  }
 }

@@ -18,9 +18,10 @@ class SpoolTest {
   void aParcelOfWhichOnlyTheIdArrivedIsPackedAfresh(@TempDir Path folder) throws IOException {
     Parcel.Seal seal = new Parcel.Seal("checkpoint", "agreement");
     try (Threads threads = new Threads()) {
-      Spool spool = new Spool(folder, UUID.randomUUID(), threads, 1000);
+      Spool spool = new Spool(folder, UUID.randomUUID(), threads);
       UUID id;
-      try (DataInputStream head = new DataInputStream(spool.send(Map.of(), writer -> seal))) {
+      try (DataInputStream head =
+          new DataInputStream(spool.send(Map.of(), Long.MAX_VALUE, writer -> seal))) {
         id = new UUID(head.readLong(), head.readLong());
       }
 

@@ -48,6 +48,9 @@ final class Apply {
   private final Recorder recorder;
   private final Map<Integer, Boolean> wasEmpty = new HashMap<>();
 
+  /** Tables whose sequences have been moved past arriving ids. */
+  private final Set<Integer> counted = new HashSet<>();
+
   /** Rows whose merged columns a constraint has refused. */
   private final Set<UUID> unmergeable = new HashSet<>();
 
@@ -108,6 +111,9 @@ final class Apply {
     if (recorder.hasRemovals()) {
       Removals.forget(context);
     }
+    tables.stream()
+        .filter(table -> counted.contains(table.id()))
+        .forEach(table -> sequences.leaveFullRanges(session, table));
     hooks.restore();
     return new Applied(
         recorder.tally.counts(),
@@ -173,6 +179,9 @@ final class Apply {
     if (!withCells.isEmpty()) {
       if (pending.hasMoves(table)) {
         Moves.pair(session, table, withCells);
+      }
+      if (sequences.passArrivals(session, table, withCells)) {
+        counted.add(table.id());
       }
       Localizer localizer = new Localizer(context, table, pending, sequences);
       reportRenumbered(table, localizer.assignIds(withCells));

@@ -55,17 +55,23 @@ final class CaptureTriggers {
   }
 
   static String drop(Relation relation) {
-    return relation.capture() == null
+    Capture capture = relation.capture();
+    return capture == null
         ? ""
         : Stream.of("insert", "update", "delete", "truncate")
             .map(
-                event -> "drop trigger if exists tandem_%s on %s;".formatted(event, relation.sql()))
+                event ->
+                    "drop trigger if exists tandem_%d_%s on %s;"
+                        .formatted(capture.tableId(), event, relation.sql()))
             .collect(joining());
   }
 
-  // Statement triggers are the cheaper in bulk, but miss a write made to a partition directly.
+  // Statement triggers are the cheaper in bulk, but miss a write made to a partition directly, and
+  // PostgreSQL refuses to attach a table that has them.
   private static boolean perStatement(PgTable table) {
-    return !table.relation().partitioned() && !table.relation().inheritance();
+    return !table.relation().partitioned()
+        && !table.relation().inheritance()
+        && !table.relation().attachable();
   }
 
   private static String triggers(PgTable table) {
@@ -79,9 +85,10 @@ final class CaptureTriggers {
         + trigger(table, "before", "truncate", "");
   }
 
+  // The names hold the table's id, or attaching one synced table to another would fail on them.
   private static String trigger(PgTable table, String moment, String event, String level) {
     return """
-        create trigger tandem_%2$s %1$s %2$s on %3$s %4$s
+        create trigger tandem_%5$d_%2$s %1$s %2$s on %3$s %4$s
           when (pg_catalog.current_setting('%6$s', true) is distinct from '%5$d')
           execute function tandem.capture_%5$d();
         """
@@ -94,8 +101,8 @@ final class CaptureTriggers {
   private static String evenAsReplica(PgTable table, String event) {
     return table.relation().partitioned()
         ? ""
-        : "alter table %s enable always trigger tandem_%s;"
-            .formatted(table.relation().sql(), event);
+        : "alter table %s enable always trigger tandem_%d_%s;"
+            .formatted(table.relation().sql(), table.id(), event);
   }
 
   private static String function(PgTable table, String body) {

@@ -101,6 +101,8 @@ final class CatalogueWatch {
   }
 
   private Catalogue refresh(Session session, Set<Long> busy) {
+    var unused =
+        tryDdl(session, () -> session.script(Sql.file("queries/drop-partition-triggers.sql")));
     List<Relation> relations = Relation.readAll(session);
     List<TableState> others = new ArrayList<>();
     List<Bound> bound = bind(session, relations, others);

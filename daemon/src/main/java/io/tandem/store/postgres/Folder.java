@@ -31,18 +31,6 @@ final class Folder {
     this.machine = machine;
   }
 
-  /**
-   * Opens a transaction with one view of these tables. They are locked first, because a table that
-   * is truncated or rewritten after a snapshot was taken looks empty in it.
-   */
-  static String beginSnapshot(List<PgTable> tables) {
-    return "begin isolation level repeatable read; set local lock_timeout = '20s';"
-        + (tables.isEmpty()
-            ? ""
-            : "lock table %s in access share mode"
-                .formatted(Sql.list(tables, table -> table.relation().rows())));
-  }
-
   /** Makes the database this machine's. A copy of another's keeps its versions, but no more. */
   void claim(Session session) {
     int claimed =
@@ -90,7 +78,7 @@ final class Folder {
                 machine.lastSent()));
   }
 
-  /** Folds everything, inside a transaction that {@link #beginSnapshot} opened. */
+  /** Folds everything, inside a {@link Snapshot}. */
   void fold(Session session, Catalogue catalogue) {
     fold(session, catalogue, 0);
   }

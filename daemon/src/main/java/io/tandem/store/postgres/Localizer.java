@@ -37,7 +37,7 @@ final class Localizer {
 
   /** Gives each new row the id that it has on its own machine, or a free one if that is taken. */
   int assignIds(List<Plan> plans) {
-    sequences.passArrivals(session, table, plans);
+
     if (!table.table().hasLocalId()) {
       return 0;
     }

@@ -259,8 +259,9 @@ final class PgReplica implements Replica {
   }
 
   private <T> T inSnapshot(Session session, Catalogue catalogue, Function<Catalogue, T> work) {
-    return session.transaction(
-        Folder.beginSnapshot(catalogue.tables()),
+    return Snapshot.run(
+        session,
+        catalogue.tables(),
         () -> {
           if (!watch.isCurrent(session)) {
             throw Problem.failed("A migration ran during the sync. Nothing was lost; sync again.");

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * A table as PostgreSQL's catalogue describes it, whether it syncs or not.
  *
  * @param inheritance whether it is a parent or child in table inheritance
+ * @param attachable whether a partitioned table has the same columns, and so may take it in
  * @param storage changes when its rows were replaced wholesale, or a partition came or went
  * @param hooks the application's own triggers and rules
  */
@@ -20,6 +21,7 @@ record Relation(
     String table,
     boolean partitioned,
     boolean inheritance,
+    boolean attachable,
     String owner,
     boolean owned,
     boolean hidesRows,

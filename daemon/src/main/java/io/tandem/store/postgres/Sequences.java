@@ -40,8 +40,12 @@ final class Sequences {
     }
   }
 
-  /** Counts on past arriving ids that are in this machine's range, as after a restore. */
-  void passArrivals(Session session, PgTable table, List<Plan> plans) {
+  /**
+   * Counts on past arriving ids that are in this machine's range, as after a restore. Says whether
+   * it had to.
+   */
+  boolean passArrivals(Session session, PgTable table, List<Plan> plans) {
+    boolean moved = false;
     for (int column = 0; column < table.columns().size(); column++) {
       String sequence = table.columns().get(column).sequence();
       if (!table.columns().get(column).isSerial()
@@ -53,8 +57,10 @@ final class Sequences {
           plans.stream()
               .map(plan -> parse(requireNonNull(plan.decision().winner().cells()).get(at)))
               .toArray(Long[]::new);
-      session.query(
-          """
+      moved |=
+          0
+              < session.update(
+                  """
           select setval($1::text::regclass, newest) from %s, (
             select max(id) as newest from unnest($2::bigint[]) id
             join pg_sequence q on q.seqrelid = $1::text::regclass and q.seqincrement > 0
@@ -63,10 +69,32 @@ final class Sequences {
               and not (r.low is null and $3)) arrived
           where newest > last_value or (newest = last_value and not is_called)
           """
-              .formatted(sequence),
-          sequence,
-          ids,
-          machine.idRange().isPresent());
+                      .formatted(sequence),
+                  sequence,
+                  ids,
+                  machine.idRange().isPresent());
+    }
+    return moved;
+  }
+
+  /**
+   * Where arriving ids have filled this machine's range and go on beyond it, counts on past them
+   * all.
+   */
+  void leaveFullRanges(Session session, PgTable table) {
+    for (Attribute column : table.columns().stream().filter(Attribute::isSerial).toList()) {
+      session.query(
+          """
+          with jumped as (
+            select setval(q.seqrelid, top) as top, q.seqmax
+            from %1$s s, pg_sequence q, (select max(%2$s)::bigint as top from %3$s) highest
+            where q.seqrelid = $1::text::regclass and q.seqincrement > 0 and s.is_called and top < q.seqmax
+              and exists (select from %3$s where %2$s = s.last_value + q.seqincrement))
+          update tandem.sequence_range r set low = top, high = seqmax from jumped
+          where r.sequence = $1
+          """
+              .formatted(column.sequence(), column.sql(), table.relation().rows()),
+          column.sequence());
     }
   }
 

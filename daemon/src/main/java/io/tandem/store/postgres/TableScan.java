@@ -19,8 +19,9 @@ final class TableScan {
 
   void run(Map<Integer, Scan> scans) {
     long rows =
-        session.transaction(
-            Folder.beginSnapshot(catalogue.tables()),
+        Snapshot.run(
+            session,
+            catalogue.tables(),
             () -> {
               Stamp stamp = folder.nextStamp(session);
               long scanned = 0;
