@@ -11,12 +11,14 @@ select count(*) || ':' || coalesce(sum(stamp), 0) from (
   where a.attrelid = any (array(select oid from application where relkind in ('r', 'p')))
     and a.attnum > 0
   union all
-  select pg_catalog.hashtext(xmin::text) from pg_catalog.pg_trigger
+  -- Not by xmin: each apply switches the application's triggers and rules off and on.
+  select pg_catalog.hashtext(concat(oid, tgenabled, tgname)) from pg_catalog.pg_trigger
   union all
   select pg_catalog.hashtext(xmin::text) from pg_catalog.pg_constraint where oid >= 16384
     and contype <> 'n' and conrelid in (select oid from application)
   union all
-  select pg_catalog.hashtext(xmin::text) from pg_catalog.pg_rewrite where oid >= 16384
+  select pg_catalog.hashtext(concat(oid, ev_enabled, rulename)) from pg_catalog.pg_rewrite
+  where oid >= 16384
   union all
   select pg_catalog.hashtext(xmin::text) from pg_catalog.pg_namespace
   where nspname not like 'pg\_%'

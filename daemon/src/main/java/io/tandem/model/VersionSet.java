@@ -84,7 +84,9 @@ public record VersionSet(List<Version> versions) {
   }
 
   public VersionSet map(UnaryOperator<Version> change) {
-    return new VersionSet(versions.stream().map(change).toList());
+    return versions.size() == 1
+        ? of(change.apply(versions.get(0)))
+        : new VersionSet(versions.stream().map(change).toList());
   }
 
   public boolean isEmpty() {

@@ -35,11 +35,10 @@ final class BaseOutcomes {
   void decided(PgTable table, List<Plan> plans) {
     Map<UUID, Map<UUID, Known>> knownByPeer = new HashMap<>();
     for (Plan plan : plans) {
-      Optional<Version> latest = latest(plan);
-      if (latest.isEmpty()) {
+      if (!plan.arriving.hasUntracked()) {
         continue;
       }
-      Version sent = latest.get();
+      Version sent = latest(plan).orElseThrow();
       Decision decision = plan.decision();
       boolean stands =
           table.table().sameApartFromTimes(decision.winner(), filled(sent, decision.winner()));

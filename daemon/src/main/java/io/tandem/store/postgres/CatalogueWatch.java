@@ -85,6 +85,12 @@ final class CatalogueWatch {
     }
   }
 
+  /** The same, but read again only if the last reading was incomplete. */
+  Catalogue lastSeen(Session session) {
+    Seen last = seen;
+    return last != null && !last.stamp().isEmpty() ? last.catalogue() : current(session);
+  }
+
   /** Whether the catalogue that a transaction began with is still the database's. */
   boolean isCurrent(Session session) {
     Seen last = seen;

@@ -80,14 +80,16 @@ final class Localizer {
     }
 
     Map<Plan, String> orphans = new HashMap<>();
+    int localId = table.table().localId();
     int uuidColumn =
         table.kind() == Kind.UUID_COLUMN ? table.columns().indexOf(table.key().get(0)) : -1;
     for (Plan plan : plans) {
       Cells sent = cellsOf(plan);
       @Nullable String[] values = new String[count];
+      boolean isOrphan = false;
       for (int column = 0; column < count; column++) {
         String value = sent.get(column);
-        if (column == table.table().localId()) {
+        if (column == localId) {
           value = String.valueOf(plan.localId);
         } else if (column == uuidColumn) {
           value = plan.id.toString();
@@ -95,12 +97,13 @@ final class Localizer {
           Long id = ids.get(column).get(value);
           if (id == null) {
             orphans.put(plan, parentName(column));
+            isOrphan = true;
           }
           value = String.valueOf(id);
         }
         values[column] = value;
       }
-      plan.local = orphans.containsKey(plan) ? null : Cells.of(values);
+      plan.local = isOrphan ? null : Cells.of(values);
     }
     fillDefaults(plans, uuidColumn);
     table.table().settings().local().conditional().forEach(rule -> keepLocalValues(plans, rule));

@@ -6,6 +6,11 @@ import static java.util.Objects.requireNonNull;
 final class OwnedRows {
   private OwnedRows() {}
 
+  static boolean exist(Catalogue catalogue) {
+    return catalogue.tables().stream()
+        .anyMatch(table -> table.table().settings().parent().deletedWith());
+  }
+
   /**
    * An ordinary write, which capture sees. A row edited after its parent's delete stays.
    *

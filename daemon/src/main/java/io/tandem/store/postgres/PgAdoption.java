@@ -13,11 +13,11 @@ final class PgAdoption implements Adoption {
   private static final String MATCHES = "pg_temp.tandem_match";
 
   private final Database database;
-  private final PgReplica replica;
+  private final Versions versions;
 
-  PgAdoption(Database database, PgReplica replica) {
+  PgAdoption(Database database, Versions versions) {
     this.database = database;
-    this.replica = replica;
+    this.versions = versions;
   }
 
   @Override
@@ -25,7 +25,7 @@ final class PgAdoption implements Adoption {
     return database.exclusively(
         session ->
             session.list(
-                existing(replica.fold(session).of(shape))
+                existing(versions.foldAfresh(session).of(shape))
                     + " and v.local_id > $1 order by 1 limit "
                     + limit,
                 row -> new Existing(row.getLong(0), row.getUUID(1), row.getLong(2)),
@@ -36,7 +36,7 @@ final class PgAdoption implements Adoption {
   public Map<String, Long> adopt(Source theirs, Ambiguous choice, boolean mayRename) {
     return database.exclusively(
         session ->
-            replica.onFoldedSnapshot(
+            versions.onFoldedSnapshot(
                 session,
                 catalogue -> {
                   session.script(

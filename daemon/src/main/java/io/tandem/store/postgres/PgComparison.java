@@ -24,24 +24,23 @@ final class PgComparison implements Comparison {
   }
 
   private final Database database;
-  private final PgReplica replica;
-  private final Folder folder;
+  private final Versions versions;
+
   private final Duration gracePeriod;
   private final UUID peer;
   private final Function<Table, Set<String>> veiled;
 
   PgComparison(
       Database database,
-      PgReplica replica,
-      Folder folder,
+      Versions versions,
       Duration gracePeriod,
       UUID peer,
       Function<Table, Set<String>> veiled) {
     this.peer = peer;
     this.veiled = veiled;
     this.database = database;
-    this.replica = replica;
-    this.folder = folder;
+    this.versions = versions;
+
     this.gracePeriod = gracePeriod;
   }
 
@@ -105,7 +104,7 @@ final class PgComparison implements Comparison {
     onTable(
         shape,
         (session, table, view) -> {
-          Stamp stamp = folder.nextStamp(session);
+          Stamp stamp = versions.nextStamp(session);
           String time =
               asLatest
                   ? "greatest(%d, v.written_at + %d)"
@@ -133,13 +132,13 @@ final class PgComparison implements Comparison {
   private <T> T onTable(Table table, Work<T> work) {
     return database.exclusively(
         session ->
-            replica.onFoldedSnapshot(
+            versions.onFoldedSnapshot(
                 session,
                 catalogue ->
                     work.on(
                         session,
                         catalogue.of(table),
-                        replica.freshView(session, peer, catalogue))));
+                        versions.freshView(session, peer, catalogue))));
   }
 
   /** What the table really holds, including rows that got in behind capture's back. */

@@ -13,6 +13,7 @@ import io.tandem.store.ConflictLog;
 import io.tandem.store.Delivery;
 import io.tandem.store.ListedRows;
 import io.tandem.store.Page;
+import io.tandem.store.Replica;
 import io.vertx.sqlclient.Row;
 import java.util.List;
 import java.util.Locale;
@@ -36,10 +37,12 @@ final class PgConflictLog implements ConflictLog {
       """;
 
   private final Database database;
-  private final PgReplica replica;
+  private final Replica replica;
+  private final Applier applier;
   private final Machine machine;
 
-  PgConflictLog(Database database, PgReplica replica, Machine machine) {
+  PgConflictLog(Database database, Replica replica, Applier applier, Machine machine) {
+    this.applier = applier;
     this.database = database;
     this.replica = replica;
     this.machine = machine;
@@ -77,7 +80,7 @@ final class PgConflictLog implements ConflictLog {
           Row row = row(session, id);
           Entry conflict = entry(row);
           int tableId = row.getInteger("table_id");
-          replica.apply(
+          applier.apply(
               session,
               context -> asEdit(context, tableId, conflict, columns),
               applied -> {

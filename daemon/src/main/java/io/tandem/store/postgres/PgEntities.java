@@ -30,21 +30,17 @@ final class PgEntities implements Entities {
       """;
 
   private final Database database;
-  private final PgReplica replica;
+  private final Versions versions;
   private final CatalogueWatch watch;
-  private final Folder folder;
+
   private final StoreSettings settings;
 
-  PgEntities(
-      Database database,
-      PgReplica replica,
-      CatalogueWatch watch,
-      Folder folder,
-      StoreSettings settings) {
+  PgEntities(Database database, Versions versions, CatalogueWatch watch, StoreSettings settings) {
+
     this.database = database;
-    this.replica = replica;
+    this.versions = versions;
     this.watch = watch;
-    this.folder = folder;
+
     this.settings = settings;
   }
 
@@ -52,14 +48,14 @@ final class PgEntities implements Entities {
   public long now(UUID peer) {
     return database.exclusively(
         session -> {
-          var unused = replica.freshView(session, peer);
-          return folder.nextStamp(session).changeNumber();
+          var unused = versions.freshView(session, peer);
+          return versions.nextStamp(session).changeNumber();
         });
   }
 
   @Override
   public void list(UUID peer, Table shape, long since, Consumer<Listed> rows) {
-    PeerView view = replica.view(peer, watch.lastSeen());
+    PeerView view = versions.view(peer, watch.lastSeen());
     PgTable table = watch.lastSeen().of(shape);
     String sql =
         """
@@ -89,10 +85,10 @@ final class PgEntities implements Entities {
     UUID[] wanted = ids.toArray(UUID[]::new);
     database.exclusively(
         session ->
-            replica.onFoldedSnapshot(
+            versions.onFoldedSnapshot(
                 session,
                 catalogue -> {
-                  PeerView view = replica.freshView(session, peer, catalogue);
+                  PeerView view = versions.freshView(session, peer, catalogue);
                   List<Integer> having =
                       session.list(
                           "select distinct table_id from tandem.row_version where id = any ($1)",
@@ -132,19 +128,19 @@ final class PgEntities implements Entities {
 
   private String has(UUID peer, Table table) {
     Catalogue catalogue = watch.lastSeen();
-    return replica.view(peer, catalogue).has(catalogue.of(table), "v");
+    return versions.view(peer, catalogue).has(catalogue.of(table), "v");
   }
 
   @Override
-  public void markKnown(UUID peer, Table table, Map<UUID, Known> versions) {
-    database.run(session -> markKnown(session, peer, table.id(), versions));
+  public void markKnown(UUID peer, Table table, Map<UUID, Known> known) {
+    database.run(session -> markKnown(session, peer, table.id(), known));
   }
 
-  static void markKnown(Session session, UUID peer, int tableId, Map<UUID, Known> versions) {
-    if (versions.isEmpty()) {
+  static void markKnown(Session session, UUID peer, int tableId, Map<UUID, Known> known) {
+    if (known.isEmpty()) {
       return;
     }
-    Columns<Map.Entry<UUID, Known>> c = new Columns<>(List.copyOf(versions.entrySet()));
+    Columns<Map.Entry<UUID, Known>> c = new Columns<>(List.copyOf(known.entrySet()));
     c.uuids("id", Map.Entry::getKey);
     c.numbers("writer", entry -> entry.getValue().writer());
     c.numbers("counter", entry -> entry.getValue().counter());

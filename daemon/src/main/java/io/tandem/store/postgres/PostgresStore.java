@@ -25,6 +25,7 @@ public final class PostgresStore implements Store {
   private final Database database;
   private final CatalogueWatch watch;
   private final Sequences sequences;
+  private final Applier applier;
   private final PgReplica replica;
   private final PgEntities entities;
   private final PgSharing sharing;
@@ -38,8 +39,10 @@ public final class PostgresStore implements Store {
     this.machine = machine;
     this.watch = new CatalogueWatch(database, settings.tables(), folder);
     this.sequences = new Sequences(machine);
-    this.replica = new PgReplica(database, watch, folder, sequences, machine, settings);
-    this.entities = new PgEntities(database, replica, watch, folder, settings);
+    Versions versions = new Versions(watch, folder, machine, settings.scopes());
+    this.applier = new Applier(versions, sequences, settings);
+    this.replica = new PgReplica(database, watch, folder, versions, applier, machine, settings);
+    this.entities = new PgEntities(database, versions, watch, settings);
     this.sharing = new PgSharing(database, watch, machine, settings);
     this.listener = new LogListener(database, machine.id());
     this.commits = new CommitWatch(database, listener);
@@ -131,7 +134,7 @@ public final class PostgresStore implements Store {
 
   @Override
   public ConflictLog conflicts() {
-    return new PgConflictLog(database, replica, machine);
+    return new PgConflictLog(database, replica, applier, machine);
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.tandem.store.postgres;
 
 import io.tandem.model.Problem;
 import io.vertx.pgclient.PgException;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,11 @@ final class SqlFailure extends Problem {
   /** A lock was not to be had, or the application got there first. */
   boolean isContention() {
     return state.equals("55P03") || state.startsWith("40");
+  }
+
+  /** A table or column is not where it was, as after a migration. */
+  boolean isAboutNames() {
+    return Set.of("3F000", "42P01", "42703").contains(state);
   }
 
   boolean isClash() {

@@ -1,0 +1,122 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.ConflictRule;
+import io.tandem.model.Resolver;
+import io.tandem.model.Texts;
+import io.tandem.store.Applied;
+import io.tandem.store.Delivery;
+import io.tandem.store.StoreSettings;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Runs an {@link Apply} in its transaction, and again if the application gets in its way. */
+final class Applier {
+  private static final int ATTEMPTS = 6;
+
+  /** Rolls a rehearsal back, and carries its result out. */
+  private static final class Rehearsed extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+    private final transient Applied applied;
+
+    Rehearsed(Applied applied) {
+      this.applied = applied;
+    }
+  }
+
+  private final Versions versions;
+  private final Sequences sequences;
+  private final StoreSettings settings;
+
+  Applier(Versions versions, Sequences sequences, StoreSettings settings) {
+    this.versions = versions;
+    this.sequences = sequences;
+    this.settings = settings;
+  }
+
+  /**
+   * Applies a delivery that is made inside the transaction, for a session that holds the exclusive
+   * lock.
+   *
+   * @param beforeCommit may fail, and so undo it
+   */
+  Applied apply(
+      Session session,
+      Function<ApplyContext, Delivery> deliveries,
+      Consumer<Applied> beforeCommit) {
+    Map<Integer, Set<UUID>> overstepping = new HashMap<>();
+    for (int attempt = 1; ; attempt++) {
+      boolean careful = attempt > 1;
+      Catalogue catalogue = careful ? versions.foldAfresh(session) : versions.fold(session);
+      try {
+        return session.transaction(
+            "begin",
+            () -> {
+              Applied applied =
+                  applyOnce(context(session, catalogue, careful), deliveries, overstepping);
+              beforeCommit.accept(applied);
+              return applied;
+            });
+      } catch (Races.Lost | ScopeGate.Overstepped | SqlFailure failure) {
+        boolean mayPass =
+            !(failure instanceof SqlFailure sql)
+                || sql.isContention()
+                || (!careful && (sql.isAboutRows() || sql.isAboutNames()));
+        if (!mayPass || attempt == ATTEMPTS) {
+          throw failure;
+        }
+      }
+    }
+  }
+
+  Applied rehearse(Session session, Delivery delivery) {
+    try {
+      return apply(
+          session,
+          context -> delivery,
+          applied -> {
+            throw new Rehearsed(applied);
+          });
+    } catch (Rehearsed undone) {
+      return undone.applied;
+    }
+  }
+
+  private ApplyContext context(Session session, Catalogue catalogue, boolean careful) {
+    Stamp stamp = versions.nextStamp(session);
+    Resolver resolver =
+        new Resolver(
+            new ConflictRule(settings.gracePeriod()),
+            stamp.machine(),
+            stamp.writer(),
+            stamp.changeNumber());
+    return new ApplyContext(session, catalogue, stamp, resolver, settings, careful);
+  }
+
+  private Applied applyOnce(
+      ApplyContext context,
+      Function<ApplyContext, Delivery> deliveries,
+      Map<Integer, Set<UUID>> overstepping) {
+    Delivery delivery = deliveries.apply(context);
+    ScopeGate gate =
+        new ScopeGate(
+            context, versions.view(delivery.from().id(), context.catalogue()), overstepping);
+    Applied applied =
+        new Apply(context, delivery, sequences, gate)
+            .run(
+                () -> {
+                  if (!versions.isCatalogueCurrent(context.session())) {
+                    throw new Races.Lost();
+                  }
+                });
+
+    String checkpoint = delivery.arrival().checkpoint();
+    if (checkpoint != null) {
+      PgLinks.saveReceived(context.session(), delivery.from().id(), Texts.oneLine(checkpoint));
+    }
+    return applied;
+  }
+}

@@ -1,0 +1,57 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.ConflictRule;
+import io.tandem.model.Decision;
+import io.tandem.model.RowVersions;
+import io.tandem.model.Table;
+import io.tandem.model.VersionSet;
+import io.tandem.store.Applied;
+import io.tandem.store.Delivery;
+import io.tandem.store.StoreSettings;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Consumer;
+
+/** Counts what a delivery would do, from its versions alone. */
+final class Preview {
+  private Preview() {}
+
+  static Applied of(
+      Session session,
+      Catalogue catalogue,
+      Delivery delivery,
+      StoreSettings settings,
+      String machine) {
+    ConflictRule rule = new ConflictRule(settings.gracePeriod());
+    Tally tally = new Tally();
+    for (Table shape : delivery.tables()) {
+      PgTable table = catalogue.of(shape);
+      RowReader reader = new RowReader(session, table, settings);
+      Consumer<List<RowVersions>> count = rows -> count(table, reader, rule, rows, tally);
+      delivery.arrival().tombstones(shape, count);
+      delivery.arrival().rows(shape, count);
+    }
+    tally.refuseMassDelete(session, delivery, machine, false);
+    return new Applied(tally.counts(), PgHeldRows.count(session), false, List.of());
+  }
+
+  private static void count(
+      PgTable table, RowReader reader, ConflictRule rule, List<RowVersions> rows, Tally tally) {
+    Map<UUID, StoredRow> stored = reader.versions(rows.stream().map(RowVersions::id).toList());
+    for (RowVersions row : rows) {
+      Plan plan = new Plan(row.id(), row.set(), null);
+      plan.stored = stored.get(row.id());
+      if (Planner.bringsNews(plan)) {
+        VersionSet merged = plan.storedSet().merge(row.set());
+        plan.decide(table.table(), new Decision(merged, rule.winner(merged), List.of(), false));
+        tally.count(table, plan);
+        boolean contested =
+            !row.set().hasRemoval()
+                && !row.set().containsAll(merged)
+                && !new RowVersions(row.id(), merged).isOnlyDeleted();
+        tally.countConflicts(table, contested ? 1 : 0);
+      }
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.Machine;
+import io.tandem.model.Problem;
+import io.tandem.model.Scopes;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+
+/**
+ * Brings the row versions up to date before anything reads them. All but {@link #view} is for a
+ * session that holds the exclusive lock.
+ */
+final class Versions {
+  /** A migration has run since the catalogue was read. */
+  private static final class Outdated extends Problem {
+    private static final long serialVersionUID = 1L;
+
+    Outdated() {
+      super(Kind.FAILED, "A migration ran during the sync. Nothing was lost; sync again.");
+    }
+  }
+
+  private final CatalogueWatch watch;
+  private final Folder folder;
+  private final Machine machine;
+  private final Scopes scopes;
+
+  Versions(CatalogueWatch watch, Folder folder, Machine machine, Scopes scopes) {
+    this.watch = watch;
+    this.folder = folder;
+    this.machine = machine;
+    this.scopes = scopes;
+  }
+
+  /** Folds the log, if there is any. The catalogue is only checked if there is. */
+  Catalogue fold(Session session) {
+    Catalogue catalogue = foldIfNeeded(session);
+    if (!OwnedRows.exist(catalogue)) {
+      return catalogue;
+    }
+    catalogue = watch.current(session);
+    return OwnedRows.followDeletedParents(session, catalogue) ? foldIfNeeded(session) : catalogue;
+  }
+
+  Catalogue foldAfresh(Session session) {
+    var unused = watch.current(session);
+    return fold(session);
+  }
+
+  /** Runs work on versions and rows that agree. */
+  <T> T onFoldedSnapshot(Session session, Function<Catalogue, T> work) {
+    return inSnapshot(
+        session,
+        catalogue -> {
+          folder.fold(session, catalogue);
+          return work.apply(catalogue);
+        });
+  }
+
+  void noticeRestore(Session session, long lastSent) {
+    var unused =
+        inSnapshot(
+            session,
+            catalogue -> {
+              folder.fold(session, catalogue, lastSent);
+              return catalogue;
+            });
+  }
+
+  Stamp nextStamp(Session session) {
+    return folder.nextStamp(session);
+  }
+
+  boolean isCatalogueCurrent(Session session) {
+    return watch.isCurrent(session);
+  }
+
+  /** A peer's view, with its list of rows as it was last worked out. */
+  PeerView view(UUID peer, Catalogue catalogue) {
+    return PeerView.of(peer, machine, scopes, catalogue);
+  }
+
+  /** A peer's view with its list of rows up to date, inside a snapshot that has been folded. */
+  PeerView freshView(Session session, UUID peer, Catalogue catalogue) {
+    PeerView view = view(peer, catalogue);
+    ScopeMembers.refresh(session, view, () -> folder.nextStamp(session));
+    return view;
+  }
+
+  /** The same, in a snapshot of its own if the peer's scope needs one. */
+  PeerView freshView(Session session, UUID peer) {
+    PeerView view = view(peer, fold(session));
+    return view.scope().where().isEmpty()
+        ? view
+        : onFoldedSnapshot(session, catalogue -> freshView(session, peer, catalogue));
+  }
+
+  private Catalogue foldIfNeeded(Session session) {
+    Catalogue known = watch.lastSeen(session);
+    return folder.hasWork(session, known)
+        ? onFoldedSnapshot(session, catalogue -> catalogue)
+        : known;
+  }
+
+  // Migrations are rare, so the catalogue is taken on trust and checked once the tables are locked.
+  private <T> T inSnapshot(Session session, Function<Catalogue, T> work) {
+    AtomicBoolean hasBegun = new AtomicBoolean();
+    try {
+      return inSnapshot(session, watch.lastSeen(session), hasBegun, work);
+    } catch (Outdated | SqlFailure failure) {
+      if (hasBegun.get() || (failure instanceof SqlFailure sql && !sql.isAboutNames())) {
+        throw failure;
+      }
+      return inSnapshot(session, watch.current(session), hasBegun, work);
+    }
+  }
+
+  private <T> T inSnapshot(
+      Session session, Catalogue catalogue, AtomicBoolean hasBegun, Function<Catalogue, T> work) {
+    return Snapshot.run(
+        session,
+        catalogue.tables(),
+        () -> {
+          if (!watch.isCurrent(session)) {
+            throw new Outdated();
+          }
+          hasBegun.set(true);
+          return work.apply(catalogue);
+        });
+  }
+}
