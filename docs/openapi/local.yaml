@@ -27,6 +27,71 @@ paths:
                 properties:
                   status: {type: string}
         "403": {$ref: "#/components/responses/Forbidden"}
+  /:
+    get:
+      summary: The page
+      security: []
+      responses:
+        "200":
+          description: Done
+          content:
+            text/html:
+              schema: {type: string}
+        "403": {$ref: "#/components/responses/Forbidden"}
+  /page/{name}:
+    get:
+      summary: A script, style sheet or image of the page
+      security: []
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: Done
+          content:
+            "*/*":
+              schema: {type: string}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+  /api/local/v1/sign-in/links:
+    post:
+      summary: Makes a link to the page that works once, within 5 minutes
+      description: Needs the token in local-token; a page's token is refused.
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  url: {type: string}
+                  expires_at: {type: string, format: date-time}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+  /api/local/v1/sign-in:
+    post:
+      summary: Uses a link up, and gives the page a token of its own
+      description: The bearer token is the code at the end of the link.
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  token: {type: string}
+                  expires_at: {type: string, format: date-time}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+  /api/local/v1/sign-out:
+    post:
+      summary: Ends the page's token that the request bears
+      responses:
+        "200":
+          description: Done
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
   /metrics:
     get:
       summary: Figures in Prometheus's text format
@@ -177,6 +242,26 @@ paths:
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/log/days:
+    get:
+      summary: Rows moved on each of the last 14 days, oldest first
+      parameters:
+        - {name: peer, in: query, schema: {type: string}}
+        - {name: zone, in: query, schema: {type: string, default: UTC}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  days: {type: array, items: {$ref: "#/components/schemas/Day"}}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Failed"}
   /api/local/v1/held:
     get:
       summary: Rows that arrived but cannot be stored
@@ -214,6 +299,28 @@ paths:
                 type: object
                 properties:
                   conflicts: {type: array, items: {$ref: "#/components/schemas/Conflict"}}
+                  total: {type: integer}
+                  next: {type: [integer, "null"]}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/conflicts/summaries:
+    get:
+      summary: Open conflicts, or all, without their rows
+      parameters:
+        - {name: all, in: query, schema: {type: boolean}}
+        - {name: before, in: query, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  conflicts: {type: array, items: {$ref: "#/components/schemas/ConflictSummary"}}
                   total: {type: integer}
                   next: {type: [integer, "null"]}
         "400": {$ref: "#/components/responses/Usage"}
@@ -632,6 +739,12 @@ components:
         conflicts: {type: integer}
         held: {type: integer}
         error: {type: [string, "null"]}
+    Day:
+      type: object
+      properties:
+        date: {type: string, format: date}
+        pulled: {type: integer}
+        pushed: {type: integer}
     Snapshot: {type: object, additionalProperties: {type: [string, "null"]}}
     HeldRow:
       type: object
@@ -640,6 +753,7 @@ components:
         entity_type: {type: string}
         entity_uuid: {type: string, format: uuid}
         reason: {type: string}
+        title: {type: [string, "null"]}
         since: {type: string, format: date-time}
         snapshot: {oneOf: [{$ref: "#/components/schemas/Snapshot"}, {type: "null"}]}
     Conflict:
@@ -648,6 +762,7 @@ components:
         id: {type: integer}
         entity_type: {type: string}
         entity_uuid: {type: string, format: uuid}
+        title: {type: [string, "null"]}
         resolution: {enum: [local_wins, remote_wins]}
         reason: {type: string}
         logged_at: {type: string, format: date-time}
@@ -662,6 +777,23 @@ components:
         changed_since: {type: boolean}
         restored_at: {type: [string, "null"], format: date-time}
         dismissed_at: {type: [string, "null"], format: date-time}
+    ConflictSummary:
+      type: object
+      properties:
+        id: {type: integer}
+        entity_type: {type: string}
+        entity_uuid: {type: string, format: uuid}
+        title: {type: [string, "null"]}
+        winner: {$ref: "#/components/schemas/ConflictSide"}
+        loser: {$ref: "#/components/schemas/ConflictSide"}
+        restored_at: {type: [string, "null"], format: date-time}
+        dismissed_at: {type: [string, "null"], format: date-time}
+    ConflictSide:
+      type: object
+      properties:
+        name: {type: [string, "null"]}
+        updated_at: {type: string, format: date-time}
+        deleted: {type: boolean}
     Peer:
       type: object
       properties:

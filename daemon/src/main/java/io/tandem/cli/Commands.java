@@ -15,6 +15,7 @@ final class Commands {
           PeersCommand.class,
           SyncCommand.class,
           StatusCommand.class,
+          UiCommand.class,
           SettingsCommand.class,
           LogCommand.class,
           HeldCommand.class,

@@ -108,13 +108,15 @@ final class DemoCommand extends Subcommand {
   }
 
   private void stayUp(List<DemoMachine> machines, Lifetime lifetime) throws InterruptedException {
-    tell("\nBoth are still running. Try them from another terminal:");
+    tell("\nBoth are still running. Open their pages, or try them from another terminal:");
     for (DemoMachine machine : machines) {
       tell("\n" + machine.name());
+      tellIndented(machine.api().post("sign-in/links", new Fields()).body().text("url"));
       tellIndented("tandem --home \"" + machine.home().folder() + "\" status");
       tellIndented(machine.api().get("status").body().text("database"));
     }
-    tell("\nPress Enter to stop them and remove their files.");
+    tell("\nEach link works once, within 5 minutes; `ui` in place of `status` makes another.");
+    tell("Press Enter to stop them and remove their files.");
     Thread reader = new Thread(() -> stopAtEnter(lifetime), "tandem-demo-enter");
     reader.setDaemon(true);
     reader.start();

@@ -18,7 +18,7 @@ import java.util.function.Supplier;
 
 /** Turns blocking functions from a call to a record into routes. */
 final class Api {
-  private static final String PREFIX = "/api/local/v1/";
+  static final String PREFIX = "/api/local/v1/";
   private static final int MOST_BODY_BYTES = 64 * 1024;
 
   private final Router router;

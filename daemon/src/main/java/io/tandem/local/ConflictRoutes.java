@@ -17,10 +17,13 @@ final class ConflictRoutes {
   /** A conflict, with the names of the machines that wrote its versions where they are known. */
   record Conflict(
       @JsonUnwrapped ConflictLog.Entry entry,
+      @Nullable String title,
       @Nullable String localName,
       @Nullable String remoteName) {}
 
   record ConflictPage(List<Conflict> conflicts, long total, @Nullable Long next) {}
+
+  record SummaryPage(List<ConflictSummary> conflicts, long total, @Nullable Long next) {}
 
   record Dismissed(long dismissed) {}
 
@@ -34,6 +37,7 @@ final class ConflictRoutes {
 
   void addTo(Api api) {
     api.get("conflicts", this::list);
+    api.get("conflicts/summaries", this::summaries);
     api.get("conflicts/:id", call -> named(store.conflicts().get(call.id())));
     api.post("conflicts/:id/restore", this::restore);
     api.post("conflicts/dismiss", this::dismiss);
@@ -44,6 +48,12 @@ final class ConflictRoutes {
         store.conflicts().list(call.flag("all"), call.before(), call.limit());
     return new ConflictPage(
         page.items().stream().map(this::named).toList(), page.total(), page.next());
+  }
+
+  private SummaryPage summaries(Call call) {
+    ConflictPage page = list(call);
+    return new SummaryPage(
+        page.conflicts().stream().map(ConflictSummary::of).toList(), page.total(), page.next());
   }
 
   private Conflict restore(Call call) {
@@ -78,7 +88,17 @@ final class ConflictRoutes {
   }
 
   private Conflict named(ConflictLog.Entry entry) {
-    return new Conflict(entry, nameOf(entry.localMachine()), nameOf(entry.remoteMachine()));
+    return new Conflict(
+        entry, titleOf(entry), nameOf(entry.localMachine()), nameOf(entry.remoteMachine()));
+  }
+
+  /** By the winner, which is what the application shows, unless that is a delete. */
+  private static @Nullable String titleOf(ConflictLog.Entry entry) {
+    boolean localWins = entry.resolution() == ConflictLog.Resolution.LOCAL_WINS;
+    String title = RowTitle.of(localWins ? entry.localSnapshot() : entry.remoteSnapshot());
+    return title != null
+        ? title
+        : RowTitle.of(localWins ? entry.remoteSnapshot() : entry.localSnapshot());
   }
 
   private @Nullable String nameOf(@Nullable UUID id) {

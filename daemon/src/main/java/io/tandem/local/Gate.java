@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.vertx.ext.web.RoutingContext;
 import java.security.MessageDigest;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /** Decides from its headers alone whether a request may go on. */
 final class Gate {
@@ -15,9 +14,11 @@ final class Gate {
   private static final String SCHEME = "Bearer ";
 
   private final byte[] token;
+  private final SignIns signIns;
 
-  Gate(String token) {
+  Gate(String token, SignIns signIns) {
     this.token = token.getBytes(UTF_8);
+    this.signIns = signIns;
   }
 
   /** A web page can reach loopback through the owner's browser, under its own name or origin. */
@@ -34,22 +35,36 @@ final class Gate {
     }
   }
 
+  /** Admits the token of the home folder, and that of a page which is signed in. */
   void requireToken(RoutingContext http) {
-    if (bearsToken(http.request().getHeader("Authorization"))) {
+    if (signIns.admits(bearerOf(http))) {
       http.next();
-      return;
+    } else {
+      requireLocalToken(http);
     }
-    http.response().putHeader("WWW-Authenticate", "Bearer");
-    Answers.refuse(
-        http,
-        401,
-        "UNAUTHORIZED",
-        "Send \"Authorization: Bearer\" with the content of the file local-token in the home folder.");
   }
 
-  private boolean bearsToken(@Nullable String header) {
-    return header != null
-        && header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())
-        && MessageDigest.isEqual(token, header.substring(SCHEME.length()).strip().getBytes(UTF_8));
+  void requireLocalToken(RoutingContext http) {
+    byte[] borne = bearerOf(http).getBytes(UTF_8);
+    if (borne.length > 0 && MessageDigest.isEqual(token, borne)) {
+      http.next();
+    } else {
+      refuse(
+          http,
+          "Send \"Authorization: Bearer\" with the content of the file local-token in the home folder.");
+    }
+  }
+
+  static void refuse(RoutingContext http, String message) {
+    http.response().putHeader("WWW-Authenticate", "Bearer");
+    Answers.refuse(http, 401, "UNAUTHORIZED", message);
+  }
+
+  /** The secret that the request bears; empty when it has none. */
+  static String bearerOf(RoutingContext http) {
+    String header = http.request().getHeader("Authorization");
+    return header != null && header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())
+        ? header.substring(SCHEME.length()).strip()
+        : "";
   }
 }

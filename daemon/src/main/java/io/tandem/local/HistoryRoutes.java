@@ -1,5 +1,6 @@
 package io.tandem.local;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
@@ -7,16 +8,30 @@ import io.tandem.store.HeldRows;
 import io.tandem.store.Page;
 import io.tandem.store.Store;
 import io.tandem.store.SyncLog;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.Comparator;
 import java.util.List;
 import java.util.UUID;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The sync log and the held rows, a page at a time. */
 final class HistoryRoutes {
   record LogPage(List<SyncLog.Entry> log, long total, @Nullable Long next) {}
 
-  record HeldPage(List<HeldRows.Entry> held, long total, @Nullable Long next) {}
+  record Day(String date, @JsonUnwrapped SyncLog.Moved moved) {}
+
+  record Days(List<Day> days) {}
+
+  record Held(@JsonUnwrapped HeldRows.Entry entry, @Nullable String title) {}
+
+  record HeldPage(List<Held> held, long total, @Nullable Long next) {}
+
+  private static final int DAYS_SUMMED = 14;
 
   private final Machine machine;
   private final Store store;
@@ -28,19 +43,46 @@ final class HistoryRoutes {
 
   void addTo(Api api) {
     api.get("log", this::log);
+    api.get("log/days", this::days);
     api.get("held", this::held);
   }
 
   private LogPage log(Call call) {
-    String name = call.query("peer");
-    UUID peer = name == null ? null : idOf(name);
-    Page<SyncLog.Entry> page = store.syncLog().list(peer, call.before(), call.limit());
+    Page<SyncLog.Entry> page = store.syncLog().list(peerOf(call), call.before(), call.limit());
     return new LogPage(page.items(), page.total(), page.next());
+  }
+
+  private Days days(Call call) {
+    ZoneId zone = zoneOf(call);
+    LocalDate tomorrow = LocalDate.now(zone).plusDays(1);
+    List<LocalDate> dates = tomorrow.minusDays(DAYS_SUMMED).datesUntil(tomorrow).toList();
+    List<Instant> starts = dates.stream().map(date -> date.atStartOfDay(zone).toInstant()).toList();
+    List<SyncLog.Moved> moved = store.syncLog().moved(peerOf(call), starts);
+    return new Days(
+        IntStream.range(0, DAYS_SUMMED)
+            .mapToObj(day -> new Day(dates.get(day).toString(), moved.get(day)))
+            .toList());
   }
 
   private HeldPage held(Call call) {
     Page<HeldRows.Entry> page = store.held().list(call.before(), call.limit());
-    return new HeldPage(page.items(), page.total(), page.next());
+    List<Held> held =
+        page.items().stream().map(row -> new Held(row, RowTitle.of(row.snapshot()))).toList();
+    return new HeldPage(held, page.total(), page.next());
+  }
+
+  private static ZoneId zoneOf(Call call) {
+    String name = call.query("zone");
+    try {
+      return name == null ? ZoneOffset.UTC : ZoneId.of(name);
+    } catch (DateTimeException e) {
+      throw Problem.usage("\"zone\" must be a time zone, such as Europe/Lisbon.");
+    }
+  }
+
+  private @Nullable UUID peerOf(Call call) {
+    String name = call.query("peer");
+    return name == null ? null : idOf(name);
   }
 
   /** A revoked peer keeps its history, but gives way to a current one of the same name. */

@@ -8,13 +8,18 @@ import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.ext.web.Router;
+import java.time.InstantSource;
 import java.util.Map;
 
-/** Serves the local API on 127.0.0.1. Deploy it last: its health check says "ready to sync". */
+/**
+ * Serves the local API and the page on 127.0.0.1. Deploy it last: its health check says "ready to
+ * sync".
+ */
 public final class LocalApiVerticle extends VerticleBase {
   private static final String LOOPBACK = "127.0.0.1";
 
   private final int port;
+  private final SignIns signIns = new SignIns(InstantSource.system());
   private final Gate gate;
   private final Services services;
   private final Workers workers = new Workers();
@@ -23,7 +28,7 @@ public final class LocalApiVerticle extends VerticleBase {
 
   public LocalApiVerticle(int port, String token, Services services) {
     this.port = port;
-    this.gate = new Gate(token);
+    this.gate = new Gate(token, signIns);
     this.services = services;
     this.metrics = new MetricsRoute(services);
   }
@@ -60,6 +65,9 @@ public final class LocalApiVerticle extends VerticleBase {
     Router router = Router.router(vertx);
     router.route().handler(gate::refuseForeignSites);
     router.get("/healthz").handler(http -> Answers.send(http, 200, Map.of("status", "ok")));
+    PageFiles.addTo(router);
+    new SignInRoutes(signIns, gate, () -> "http://" + LOOPBACK + ":" + actualPort + "/")
+        .addTo(router);
     router.route().handler(gate::requireToken);
 
     Api api = new Api(router, workers);

@@ -28,8 +28,13 @@ public interface SyncLog {
       long held,
       @Nullable String error) {}
 
+  record Moved(long pulled, long pushed) {}
+
   /** Entries with an id below {@code before}, newest first. */
   Page<Entry> list(@Nullable UUID peer, @Nullable Long before, int limit);
+
+  /** Rows moved in each period. One ends where the next starts, and the last has no end. */
+  List<Moved> moved(@Nullable UUID peer, List<Instant> starts);
 
   /** Records a start and returns the entry's id. */
   long start(Peer peer, boolean incoming, Instant at);

@@ -45,7 +45,7 @@ class LocalApiTest {
   }
 
   @Test
-  void onlyTheHealthCheckIsOpen() {
+  void theHealthCheckIsOpenAndTheApiIsNot() {
     assertThat(send("GET /healthz", "Host: localhost", "").status()).isEqualTo(200);
     Reply refused =
         send("POST /api/local/v1/sync", "Host: localhost\r\nAuthorization: Bearer no", "{");

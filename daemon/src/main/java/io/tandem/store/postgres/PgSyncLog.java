@@ -31,6 +31,23 @@ final class PgSyncLog implements SyncLog {
   }
 
   @Override
+  public List<Moved> moved(@Nullable UUID peer, List<Instant> starts) {
+    return database.with(
+        session ->
+            session.list(
+                """
+                select coalesce(pulled, 0)::bigint, coalesce(pushed, 0)::bigint
+                from generate_series(1, cardinality($1::timestamptz[])) period left join (
+                  select width_bucket(started_at, $1) as period, sum(pulled) as pulled, sum(pushed) as pushed
+                  from tandem.sync_log where $2::uuid is null or peer_id = $2 group by 1) sums using (period)
+                order by period
+                """,
+                row -> new Moved(row.getLong(0), row.getLong(1)),
+                starts.stream().map(PgSyncLog::utc).toArray(OffsetDateTime[]::new),
+                peer));
+  }
+
+  @Override
   public long start(Peer peer, boolean incoming, Instant at) {
     return database.with(
         session ->

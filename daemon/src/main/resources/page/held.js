@@ -1,0 +1,47 @@
+// What does not flow: held rows, and tables that are paused or skipped. Each reason names its fix.
+
+import {h, paint} from './dom.js';
+import {onNews} from './live.js';
+import {pagedList} from './pager.js';
+import {badge, empty, facts, heading, prose} from './widgets.js';
+import {ago, count, rowTitle} from './words.js';
+
+export function heldView() {
+  const list = pagedList('held', 'held', () => ({}), drawRows);
+  const [elsewhere, tables] = [h('div'), h('div')];
+  const loadOnNews = onNews(list.load);
+  return {
+    element: h('div', {class: 'stack'},
+      heading('Held rows'), list.element, elsewhere, h('section', {}, h('h2', {}, 'Tables that do not sync'), tables)),
+    update(state) {
+      loadOnNews(state);
+      paint(elsewhere, state.status.peers.filter(peer => peer.held_there > 0).map(heldThere));
+      paint(tables, drawTables(state.status));
+    },
+  };
+}
+
+function drawRows(rows, total, pager) {
+  if (total === 0) {
+    return empty('No row is held here', h('p', {}, 'A row that arrives but cannot be stored waits here, and is tried again at every sync.'));
+  }
+  return [h('ul', {class: 'card list'}, rows.map(heldRow)), pager];
+}
+
+const heldRow = row => h('li', {}, h('div', {},
+  h('strong', {}, rowTitle(row)), ' ', badge('plain', row.entity_type), ' ', h('span', {class: 'quiet'}, `held ${ago(row.since)}`),
+  h('p', {}, prose(row.reason)),
+  row.snapshot && h('details', {class: 'details'}, h('summary', {}, 'Show the row'),
+    facts(Object.entries(row.snapshot).map(([column, value]) => [column, value ?? h('em', {}, 'null')])))));
+
+const heldThere = peer =>
+  h('p', {class: 'quiet'}, prose(`${count(peer.held_there, 'row')} held on ${peer.name}. Run \`tandem ui\` there to see why.`));
+
+function drawTables(status) {
+  if (status.database_error) return empty('Unknown while the database is away');
+  const stopped = status.tables.filter(table => table.state === 'paused' || table.state === 'skipped');
+  if (stopped.length === 0) return empty('No table is paused or skipped', h('p', {}, 'One whose columns differ from a peer’s would wait here.'));
+  return h('ul', {class: 'card list'}, stopped.map(table => h('li', {}, h('div', {},
+    h('strong', {}, table.name), ' ', table.state === 'paused' ? badge('warn', 'Paused') : badge('plain', 'Skipped'),
+    h('p', {}, prose(table.reason ?? ''))))));
+}

@@ -1,0 +1,71 @@
+// The three ways to pair: invite, join, and add by URL and token.
+
+import {post} from './api.js';
+import {openForm} from './dialogs.js';
+import {h, paint} from './dom.js';
+import {refresh} from './live.js';
+import {actions, button, callout, checkbox, field, prose, toast} from './widgets.js';
+import {time} from './words.js';
+
+export function invite() {
+  const fields = [
+    field('Name of the other machine', h('input', {name: 'name', autofocus: true}), 'Leave it empty to use its own name.'),
+    checkbox('Read-only', {name: 'read_only'}, 'It gets rows, and none are taken from it.'),
+  ];
+  openForm('Make an invite', fields, 'Make invite', async ({name, read_only}, dialog) => {
+    showInvite(dialog, await post('invites', {name, read_only: Boolean(read_only)}));
+  });
+}
+
+function showInvite(dialog, {code, expires_at, warnings}) {
+  const box = h('textarea', {readonly: true, rows: 4, 'aria-label': 'Invite code'}, code);
+  const copied = h('span', {class: 'quiet', role: 'status'});
+
+  async function copy() {
+    box.select();
+    const done = await navigator.clipboard?.writeText(code).then(() => true, () => false);
+    paint(copied, done ? 'Copied.' : 'The code is selected; copy it with the keyboard.');
+  }
+  dialog.show('Your invite',
+    h('p', {}, prose('On the other machine, choose Join on this page, or run `tandem join` with this code.')),
+    box,
+    h('p', {class: 'quiet'}, `It works once, until ${time(expires_at, {seconds: false})}. Until then, treat it like a password.`),
+    warnings.map(warning => callout('warn', prose(warning))),
+    actions(button('Copy', copy, {class: 'primary', autofocus: true}), button('Close', dialog.close), copied));
+}
+
+export function join() {
+  pair('Join another machine', 'join', [
+    field('Invite code', h('textarea', {name: 'code', rows: 4, required: true, autofocus: true}), 'From its page, or from `tandem invite`.'),
+  ]);
+}
+
+export function addByToken() {
+  pair('Add a peer', 'peers', [
+    field('URL', h('input', {name: 'url', type: 'url', required: true, autofocus: true, placeholder: 'https://100.64.0.2:8470'})),
+    field('Token', h('input', {name: 'token', required: true}), 'From `tandem token create` on that machine.'),
+    field('Certificate fingerprint', h('input', {name: 'fingerprint'}), 'For https, unless this system trusts its certificate.'),
+  ]);
+}
+
+function pair(title, route, fields) {
+  const question = h('div');
+  openForm(title, [fields, question], 'Pair', async (values, dialog) => {
+    try {
+      const peer = await post(route, values);
+      dialog.close();
+      toast(`Paired with ${peer.name}.`);
+      refresh();
+    } catch (error) {
+      if (error.code === 'DECISION') paint(question, existingRows());
+      throw error;
+    }
+  });
+}
+
+function existingRows() {
+  const choice = (value, label, hint) => checkbox(label, {type: 'radio', name: 'existing', value, required: true}, hint);
+  return h('fieldset', {class: 'stack'}, h('legend', {}, 'Rows with the same id are'),
+    choice('same', 'The same rows', 'The databases are copies that drifted. The later write wins, and the other is logged.'),
+    choice('separate', 'Separate rows', 'The databases are unrelated. Both rows are kept.'));
+}

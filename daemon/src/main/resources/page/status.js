@@ -1,0 +1,97 @@
+// Whether all is well, and how things stand with each peer.
+
+import {h, paint} from './dom.js';
+import {progressBar} from './progress.js';
+import {syncNow} from './sync.js';
+import {actions, badge, button, callout, empty, facts, prose} from './widgets.js';
+import {ago, count, number, span, time} from './words.js';
+
+export function statusView() {
+  // In parts, so that a change in one does not clear text that is selected in another.
+  const [verdict, peers, machine] = [h('section'), h('section'), h('section')];
+  return {
+    element: h('div', {class: 'stack'}, verdict, peers, machine),
+    update({status, settings, progress}) {
+      paint(verdict, verdictCard(status, settings.auto_sync));
+      paint(peers, h('h2', {}, 'Peers'), status.peers.length === 0
+        ? noPeers()
+        : h('div', {class: 'cards'}, status.peers.map(peer => peerCard(peer, progress))));
+      paint(machine, h('h2', {}, 'This machine'), machineCard(status));
+    },
+  };
+}
+
+function verdictCard(status, autoSync) {
+  const times = name => status.peers.map(peer => peer[name]).filter(Boolean).sort();
+  const [last, next] = [times('last_sync_at').at(-1), times('next_sync_at')[0]];
+  const schedule = autoSync.live ? 'On, live' : `On, every ${autoSync.interval}`;
+  return h('div', {class: 'card stack'},
+    h('div', {class: 'spread'},
+      h('h1', {class: `verdict ${toneOf(status)}`}, status.summary),
+      status.peers.length > 0 &&
+        button(['Sync now ', h('kbd', {'aria-hidden': 'true'}, 'S')], () => syncNow(), {class: 'primary', 'aria-keyshortcuts': 'S'})),
+    status.database_error && callout('bad', prose(status.database_error)),
+    facts([
+      ['Auto-sync', h('a', {href: '#settings'}, autoSync.enabled ? schedule : 'Off')],
+      ['Last sync', last ? ago(last) : status.database_error ? 'Unknown' : 'Never'],
+      ['Next sync', next ? time(next, {seconds: false}) : autoSync.enabled ? 'None planned' : 'When you ask'],
+      ['Changes pending', status.pending === null ? 'Unknown' : count(status.pending, 'row')],
+      status.held > 0 && ['Held', h('a', {href: '#held'}, count(status.held, 'row'))],
+    ]));
+}
+
+function toneOf(status) {
+  if (status.in_sync) return 'good';
+  if (status.database_error || status.peers.some(peer => peer.last_status === 'failed')) return 'bad';
+  return status.needs_owner ? 'warn' : 'plain';
+}
+
+const noPeers = () => empty('No peer yet',
+  h('p', {}, 'Make an invite on one machine, and join with it on the other.'),
+  h('a', {class: 'button primary', href: '#peers'}, 'Pair a machine'));
+
+function peerCard(peer, progress) {
+  const running = progress?.peer === peer.name;
+  const blocked = peer.last_status === 'blocked';
+  return h('article', {class: 'card stack'},
+    h('div', {class: 'spread'}, h('h3', {}, peer.name), running ? badge('plain', 'Syncing') : standing(peer)),
+    h('p', {class: 'quiet'}, peer.url ?? 'It calls this machine', peer.read_only && ' · read-only'),
+    running && progressBar(progress),
+    !running && peer.last_error && callout(blocked ? 'warn' : 'bad', prose(peer.last_error)),
+    remarks(peer).map(remark => h('p', {}, remark)),
+    actions(button(blocked ? 'Review' : 'Sync', () => syncNow(peer.name), {'aria-label': `${blocked ? 'Review the sync' : 'Sync'} with ${peer.name}`})));
+}
+
+function standing(peer) {
+  // The daemon leaves the field out while its database is away.
+  if (peer.last_status === undefined) return badge('plain', 'Unknown');
+  if (peer.last_status === 'blocked') return badge('warn', 'Needs your decision');
+  if (peer.last_status === 'failed') {
+    return badge('bad', peer.next_sync_at ? `Failed, retrying at ${time(peer.next_sync_at, {seconds: false})}` : 'Failed');
+  }
+  return peer.last_sync_at ? badge('good', `Synced ${ago(peer.last_sync_at)}`) : badge('plain', 'Never synced');
+}
+
+function remarks(peer) {
+  const skew = peer.clock_skew_ms;
+  return [
+    peer.last_error && peer.last_sync_at && `Last synced ${ago(peer.last_sync_at)}.`,
+    peer.pending > 0 && `${count(peer.pending, 'row')} to send.`,
+    peer.held_there > 0 && `${count(peer.held_there, 'row')} held there. Its own page says why.`,
+    peer.paused?.length > 0 && h('a', {href: '#held'}, `${count(peer.paused.length, 'table')} paused`),
+    peer.differing > 0 && prose(`${count(peer.differing, 'row')} different there. Run \`tandem verify\`.`),
+    skew && `Its clock is ${span(skew)} ${skew > 0 ? 'ahead' : 'behind'}, which can decide a conflict wrongly.`,
+  ].filter(Boolean);
+}
+
+function machineCard(status) {
+  const tables = state => status.tables.filter(table => table.state === state).length;
+  const left = tables('paused') + tables('skipped');
+  return h('div', {class: 'card details'}, facts([
+    !status.database_error &&
+      ['Tables', [`${number(tables('syncing'))} syncing`, left > 0 && [', ', h('a', {href: '#held'}, `${number(left)} not`)]]],
+    ['Peers call', status.listening],
+    ['Database', status.database],
+    ['Version', status.version],
+  ]));
+}

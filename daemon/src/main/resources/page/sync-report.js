@@ -1,0 +1,42 @@
+// What a sync with one peer did, or would do.
+
+import {h} from './dom.js';
+import {actions, button, callout, prose, table} from './widgets.js';
+import {count, number, span} from './words.js';
+
+export function syncReport(sync, {allowDeletes, leave}) {
+  const link = (href, text) => h('a', {href, onclick: leave}, text);
+  const done = !sync.dry_run;
+  return h('section', {class: 'stack'},
+    h('h3', {}, `With ${sync.peer}`),
+    sync.error && callout(sync.status === 'blocked' ? 'warn' : 'bad', prose(sync.error)),
+    h('p', {}, sync.status === 'completed' ? moved(sync) : storedSoFar(sync)),
+    byTable(sync),
+    done && sync.conflicts > 0 && h('p', {}, `${count(sync.conflicts, 'conflict')} resolved. `, link('#conflicts', 'See both versions')),
+    sync.held > 0 && h('p', {}, `${count(sync.held, 'row')} held, here or there. `, link('#held', 'See why')),
+    sync.paused.map(paused => callout('warn', h('strong', {}, paused.name), ' is paused. ', prose(paused.reason ?? ''))),
+    sync.status === 'blocked' && actions(button('Allow the deletes and sync', allowDeletes, {class: 'danger'})));
+}
+
+function moved({pulled, pushed, dry_run, duration_ms}) {
+  if (pulled + pushed === 0) return dry_run ? 'No row would move.' : 'No row had to move.';
+  const [received, sent] = [count(pulled, 'row'), count(pushed, 'row')];
+  return dry_run
+    ? `This would receive ${received} and send ${sent}. Nothing has been changed yet.`
+    : `Received ${received} and sent ${sent} in ${span(duration_ms)}.`;
+}
+
+// The peer may have stored a push whose answer was lost, so only what it confirmed is claimed.
+function storedSoFar({peer, pulled, pushed, dry_run}) {
+  if (dry_run) return 'Nothing was changed on either machine.';
+  const rows = value => (value === 0 ? 'no rows' : count(value, 'row'));
+  return `This machine stored ${rows(pulled)}, and ${peer} confirmed ${rows(pushed)}. The rest waits for the next sync.`;
+}
+
+function byTable({tables}) {
+  const withDeletes = (rows, deleted) => [number(rows), deleted > 0 && h('small', {}, `${number(deleted)} deleted`)];
+  const rows = tables
+    .filter(counts => counts.pulled + counts.pushed + counts.conflicts > 0)
+    .map(counts => [counts.table, withDeletes(counts.pulled, counts.deleted_here), withDeletes(counts.pushed, counts.deleted_there), number(counts.conflicts)]);
+  return rows.length > 0 && table(['Table', 'Receive', 'Send', 'Conflicts'], rows, 'counts');
+}

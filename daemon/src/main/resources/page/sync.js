@@ -1,0 +1,71 @@
+// Sync now: the preview, the wait and the result, in one dialog.
+
+import {get, post} from './api.js';
+import {openDialog} from './dialogs.js';
+import {h, paint} from './dom.js';
+import {refresh} from './live.js';
+import {progressBar} from './progress.js';
+import {syncReport} from './sync-report.js';
+import {actions, button, callout, prose, toast} from './widgets.js';
+
+const PROGRESS_EVERY_MS = 300;
+let running = false;
+
+/** With one peer, or with all. */
+export function syncNow(peer) {
+  if (running) toast('A sync is running. Its result will show here.', 'plain');
+  else if (!document.querySelector('dialog[open]')) preview(openDialog(), peer);
+}
+
+async function preview(dialog, peer) {
+  const cancel = () => button('Cancel', dialog.close);
+  const {syncs, error} = await waitFor(dialog, 'Looking for changes', {peer, dry_run: true}, cancel());
+  if (error) return showError(dialog, error.message);
+  if (syncs.length === 0) return showError(dialog, 'There is no peer to sync with. Pair one under Peers.');
+
+  const canStart = syncs.some(sync => sync.status === 'completed');
+  const canRetry = syncs.some(sync => sync.status === 'failed');
+  dialog.show('Preview', reports(dialog, syncs), actions(
+    canStart && button('Start', () => start(dialog, {peer}), {class: 'primary', autofocus: true}),
+    !canStart && canRetry && button('Try again', () => start(dialog, {peer}), {autofocus: true}),
+    cancel()));
+}
+
+async function start(dialog, request) {
+  if (running) return;
+  running = true;
+  const {syncs, error} = await waitFor(dialog, 'Syncing', request, button('Hide', dialog.close));
+  running = false;
+  refresh();
+
+  const allWell = syncs?.every(sync => sync.status === 'completed');
+  if (allWell && !dialog.isOpen()) return toast('The sync has completed.');
+  const shown = dialog.isOpen() ? dialog : openDialog();
+  if (error) return showError(shown, `${error.message} History will show how far the sync came.`);
+  shown.show(allWell ? 'Synced' : 'Not synced', reports(shown, syncs), actions(button('Close', shown.close, {autofocus: true})));
+}
+
+// Deletes are allowed for one peer at a time: the one whose counts the owner has just read.
+const reports = (dialog, syncs) =>
+  syncs.map(sync => syncReport(sync, {allowDeletes: () => start(dialog, {peer: sync.peer, allow_deletes: true}), leave: dialog.close}));
+
+async function waitFor(dialog, title, request, wayOut) {
+  const bar = h('div', {}, progressBar(null));
+  dialog.show(title, bar, actions(wayOut));
+  let ended = false;
+
+  async function follow() {
+    if (ended || !dialog.isOpen()) return;
+    const answer = document.hidden ? null : await get('sync/progress').catch(() => null);
+    if (answer?.progress) paint(bar, progressBar(answer.progress));
+    setTimeout(follow, PROGRESS_EVERY_MS);
+  }
+  setTimeout(follow, PROGRESS_EVERY_MS);
+  const answer = await post('sync', request).catch(error => ({error}));
+  ended = true;
+  return answer;
+}
+
+function showError(dialog, message) {
+  dialog.show('Not synced', callout('bad', prose(message)), actions(button('Close', dialog.close, {autofocus: true})));
+}

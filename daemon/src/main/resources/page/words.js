@@ -1,0 +1,42 @@
+// Numbers, times and names as a person would say them.
+
+export const number = value => value.toLocaleString('en');
+
+export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
+
+export const sentence = text => text.charAt(0).toUpperCase() + text.slice(1);
+
+export function span(millis) {
+  const seconds = Math.abs(millis) / 1000;
+  if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
+  if (seconds < 60) return `${Math.round(seconds)} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min`;
+  if (seconds < 48 * 3600) return `${Math.floor(seconds / 3600)} h`;
+  return `${Math.floor(seconds / 86400)} days`;
+}
+
+export function ago(iso) {
+  const millis = Date.now() - new Date(iso);
+  return millis < 60_000 ? 'just now' : `${span(millis)} ago`;
+}
+
+/** With the date unless it is today. */
+export function time(iso, {seconds = true} = {}) {
+  const date = new Date(iso);
+  // Infinity is a valid time in PostgreSQL, and a row from before Tandem has no time at all.
+  if (!(date.getTime() > 0)) return 'an unknown time';
+  const now = new Date();
+  const day = date.toDateString() === now.toDateString() ? {} : {month: 'short', day: 'numeric'};
+  const year = date.getFullYear() === now.getFullYear() ? {} : {year: 'numeric'};
+  return date.toLocaleString([], {...year, ...day, hour: 'numeric', minute: '2-digit', second: seconds ? '2-digit' : undefined});
+}
+
+export const rowTitle = row => row.title ?? `Row ${row.entity_uuid.slice(0, 8)}`;
+
+export const machineName = name => name ?? 'another machine';
+
+/** Who won a conflict over whom, with both times. */
+export function outcome({winner, loser}) {
+  const version = side => `${side.deleted ? 'delete' : 'edit'} on ${machineName(side.name)} (${time(side.updated_at)})`;
+  return `The ${version(winner)} won over the ${version(loser)}.`;
+}
