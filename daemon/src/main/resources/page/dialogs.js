@@ -50,9 +50,11 @@ export function openForm(title, fields, verb, submit) {
     try {
       await submit(Object.fromEntries(values.filter(([, value]) => value)), dialog);
     } catch (error) {
-      paint(problem, callout(error.code === 'DECISION' ? 'warn' : 'bad', prose(error.message)));
+      paint(problem, callout('bad', prose(error.message)));
+      send.scrollIntoView({block: 'nearest'});
     } finally {
       send.disabled = false;
+      if (document.activeElement === document.body) send.focus();
     }
   }
   dialog.show(title, h('form', {class: 'stack', autocomplete: 'off', spellcheck: 'false', onsubmit},

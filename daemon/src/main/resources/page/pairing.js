@@ -5,7 +5,7 @@ import {openForm} from './dialogs.js';
 import {h, paint} from './dom.js';
 import {refresh} from './live.js';
 import {actions, button, callout, checkbox, field, prose, toast} from './widgets.js';
-import {time} from './words.js';
+import {time, withoutFlags} from './words.js';
 
 export function invite() {
   const fields = [
@@ -49,16 +49,18 @@ export function addByToken() {
 }
 
 function pair(title, route, fields) {
-  const question = h('div');
-  openForm(title, [fields, question], 'Pair', async (values, dialog) => {
+  const [details, question] = [h('div', {class: 'stack'}, fields), h('div', {class: 'stack'})];
+  openForm(title, [details, question], 'Pair', async (values, dialog) => {
     try {
       const peer = await post(route, values);
       dialog.close();
       toast(`Paired with ${peer.name}.`);
       refresh();
     } catch (error) {
-      if (error.code === 'DECISION') paint(question, existingRows());
-      throw error;
+      details.hidden = error.code === 'DECISION';
+      if (!details.hidden) throw error;
+      paint(question, callout('warn', withoutFlags(error.message)), existingRows());
+      question.querySelector('input').focus();
     }
   });
 }

@@ -27,10 +27,15 @@ const item = peer => h('li', {class: 'spread'},
   h('div', {},
     h('strong', {}, peer.name), ' ',
     peer.revoked ? badge('bad', 'Revoked') : peer.read_only && badge('plain', 'Read-only'),
-    h('p', {class: 'quiet'}, peer.url ?? 'It calls this machine', peer.last_handshake && ` · seen ${ago(peer.last_handshake)}`)),
+    h('p', {class: 'quiet'}, whereabouts(peer))),
   !peer.revoked && actions(
     button('Change URL', () => changeUrl(peer), {'aria-label': `Change URL of ${peer.name}`}),
     button('Revoke', () => revoke(peer), {'aria-label': `Revoke ${peer.name}`})));
+
+function whereabouts(peer) {
+  if (peer.revoked) return 'To let it back in, invite it again.';
+  return [peer.url ?? 'It calls this machine', peer.last_handshake && ` · seen ${ago(peer.last_handshake)}`];
+}
 
 const routeOf = peer => `peers/${encodeURIComponent(peer.name)}`;
 

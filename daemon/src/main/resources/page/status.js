@@ -4,7 +4,7 @@ import {h, paint} from './dom.js';
 import {progressBar} from './progress.js';
 import {syncNow} from './sync.js';
 import {actions, badge, button, callout, empty, facts, prose} from './widgets.js';
-import {ago, count, number, span, time} from './words.js';
+import {ago, count, number, span, time, withoutFlags} from './words.js';
 
 export function statusView() {
   // In parts, so that a change in one does not clear text that is selected in another.
@@ -57,8 +57,8 @@ function peerCard(peer, progress) {
     h('div', {class: 'spread'}, h('h3', {}, peer.name), running ? badge('plain', 'Syncing') : standing(peer)),
     h('p', {class: 'quiet'}, peer.url ?? 'It calls this machine', peer.read_only && ' · read-only'),
     running && progressBar(progress),
-    !running && peer.last_error && callout(blocked ? 'warn' : 'bad', prose(peer.last_error)),
-    remarks(peer).map(remark => h('p', {}, remark)),
+    !running && peer.last_error && callout(blocked ? 'warn' : 'bad', prose(withoutFlags(peer.last_error))),
+    h('p', {}, remarks(peer).map(remark => [remark, ' '])),
     actions(button(blocked ? 'Review' : 'Sync', () => syncNow(peer.name), {'aria-label': `${blocked ? 'Review the sync' : 'Sync'} with ${peer.name}`})));
 }
 
@@ -78,7 +78,7 @@ function remarks(peer) {
     peer.last_error && peer.last_sync_at && `Last synced ${ago(peer.last_sync_at)}.`,
     peer.pending > 0 && `${count(peer.pending, 'row')} to send.`,
     peer.held_there > 0 && `${count(peer.held_there, 'row')} held there. Its own page says why.`,
-    peer.paused?.length > 0 && h('a', {href: '#held'}, `${count(peer.paused.length, 'table')} paused`),
+    peer.paused?.length > 0 && h('a', {href: '#held'}, `${count(peer.paused.length, 'table')} paused.`),
     peer.differing > 0 && prose(`${count(peer.differing, 'row')} different there. Run \`tandem verify\`.`),
     skew && `Its clock is ${span(skew)} ${skew > 0 ? 'ahead' : 'behind'}, which can decide a conflict wrongly.`,
   ].filter(Boolean);
@@ -89,7 +89,7 @@ function machineCard(status) {
   const left = tables('paused') + tables('skipped');
   return h('div', {class: 'card details'}, facts([
     !status.database_error &&
-      ['Tables', [`${number(tables('syncing'))} syncing`, left > 0 && [', ', h('a', {href: '#held'}, `${number(left)} not`)]]],
+      ['Tables', [`${number(tables('syncing'))} syncing`, left > 0 && [', ', h('a', {href: '#held'}, `${number(left)} paused or skipped`)]]],
     ['Peers call', status.listening],
     ['Database', status.database],
     ['Version', status.version],

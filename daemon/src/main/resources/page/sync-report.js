@@ -1,21 +1,21 @@
 // What a sync with one peer did, or would do.
 
 import {h} from './dom.js';
-import {actions, button, callout, prose, table} from './widgets.js';
-import {count, number, span} from './words.js';
+import {callout, prose, table} from './widgets.js';
+import {count, number, span, withoutFlags} from './words.js';
 
-export function syncReport(sync, {allowDeletes, leave}) {
+/** Leave is called when the owner follows a link out of the report. */
+export function syncReport(sync, leave) {
   const link = (href, text) => h('a', {href, onclick: leave}, text);
   const done = !sync.dry_run;
   return h('section', {class: 'stack'},
     h('h3', {}, `With ${sync.peer}`),
-    sync.error && callout(sync.status === 'blocked' ? 'warn' : 'bad', prose(sync.error)),
+    sync.error && callout(sync.status === 'blocked' ? 'warn' : 'bad', prose(withoutFlags(sync.error))),
     h('p', {}, sync.status === 'completed' ? moved(sync) : storedSoFar(sync)),
     byTable(sync),
     done && sync.conflicts > 0 && h('p', {}, `${count(sync.conflicts, 'conflict')} resolved. `, link('#conflicts', 'See both versions')),
     sync.held > 0 && h('p', {}, `${count(sync.held, 'row')} held, here or there. `, link('#held', 'See why')),
-    sync.paused.map(paused => callout('warn', h('strong', {}, paused.name), ' is paused. ', prose(paused.reason ?? ''))),
-    sync.status === 'blocked' && actions(button('Allow the deletes and sync', allowDeletes, {class: 'danger'})));
+    sync.paused.map(paused => callout('warn', h('strong', {}, paused.name), ' is paused. ', prose(paused.reason ?? ''))));
 }
 
 function moved({pulled, pushed, dry_run, duration_ms}) {

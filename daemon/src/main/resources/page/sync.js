@@ -28,6 +28,7 @@ async function preview(dialog, peer) {
   dialog.show('Preview', reports(dialog, syncs), actions(
     canStart && button('Start', () => start(dialog, {peer}), {class: 'primary', autofocus: true}),
     !canStart && canRetry && button('Try again', () => start(dialog, {peer}), {autofocus: true}),
+    approvals(dialog, syncs),
     cancel()));
 }
 
@@ -42,12 +43,14 @@ async function start(dialog, request) {
   if (allWell && !dialog.isOpen()) return toast('The sync has completed.');
   const shown = dialog.isOpen() ? dialog : openDialog();
   if (error) return showError(shown, `${error.message} History will show how far the sync came.`);
-  shown.show(allWell ? 'Synced' : 'Not synced', reports(shown, syncs), actions(button('Close', shown.close, {autofocus: true})));
+  shown.show(allWell ? 'Synced' : 'Not synced', reports(shown, syncs), actions(approvals(shown, syncs), button('Close', shown.close, {autofocus: true})));
 }
 
+const reports = (dialog, syncs) => syncs.map(sync => syncReport(sync, dialog.close));
+
 // Deletes are allowed for one peer at a time: the one whose counts the owner has just read.
-const reports = (dialog, syncs) =>
-  syncs.map(sync => syncReport(sync, {allowDeletes: () => start(dialog, {peer: sync.peer, allow_deletes: true}), leave: dialog.close}));
+const approvals = (dialog, syncs) => syncs.filter(sync => sync.status === 'blocked').map(({peer}) =>
+  button(`Allow the deletes with ${peer}`, () => start(dialog, {peer, allow_deletes: true}), {class: 'danger'}));
 
 async function waitFor(dialog, title, request, wayOut) {
   const bar = h('div', {}, progressBar(null));

@@ -46,7 +46,8 @@ function columnLine(column, sides, radioOf) {
 
   function fill() {
     const shown = asStored ? stored : texts;
-    const runs = shown.every(text => typeof text === 'string') ? diff(...shown) : shown.map(text => [{text, changed: false}]);
+    // Beside a deleted row every value would be marked, which says nothing.
+    const runs = sides.every(side => side.row) ? diff(...shown.map(text => text ?? '')) : shown.map(text => [{text, changed: false}]);
     values.forEach((value, at) => {
       value.classList.toggle('code', asStored || format === 'JSON');
       paint(value, shown[at] ? runs[at].map(marked) : h('em', {class: 'quiet'}, absence(sides[at].row, stored[at])));

@@ -6,6 +6,9 @@ export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? '
 
 export const sentence = text => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** Drops a message's advice for the command line, where the page has a control for the same. */
+export const withoutFlags = message => message.replace(/ If [^.]* --(existing|allow-deletes)[^.]*\.?/g, '');
+
 export function span(millis) {
   const seconds = Math.abs(millis) / 1000;
   if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;

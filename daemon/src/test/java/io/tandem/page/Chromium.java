@@ -18,6 +18,7 @@ import org.openqa.selenium.chrome.ChromeOptions;
 import org.openqa.selenium.remote.HttpCommandExecutor;
 import org.openqa.selenium.remote.RemoteExecuteMethod;
 import org.openqa.selenium.remote.RemoteWebDriver;
+import org.openqa.selenium.remote.http.HttpClient;
 
 /** One headless browser for a test class. Without one the tests are skipped, except in CI. */
 final class Chromium implements BeforeEachCallback, AfterEachCallback, AfterAllCallback {
@@ -47,8 +48,9 @@ final class Chromium implements BeforeEachCallback, AfterEachCallback, AfterAllC
     service = new ChromeDriverService.Builder().usingDriverExecutable(chromedriver.get()).build();
     service.start();
     // Not ChromeDriver, which wants a DevTools library that matches the browser's version.
+    HttpClient http = HttpClient.Factory.createDefault().createClient(service.getUrl());
     var commands =
-        new HttpCommandExecutor(new AddHasCdp().getAdditionalCommands(), service.getUrl());
+        new HttpCommandExecutor(http, new AddHasCdp().getAdditionalCommands(), service.getUrl());
     driver = new RemoteWebDriver(commands, options(browser.get()));
   }
 

@@ -168,7 +168,7 @@ class PageTest {
     server.trySync(laptop);
 
     tab.signIn(laptop).sees("Needs your decision").shot("status-blocked");
-    tab.click("Review").sees("would delete 1,100").shot("blocked");
+    tab.click("Review").sees("would delete 1,100", "Allow the deletes").shot("blocked");
     tab.click("Allow the deletes").sees("1,100 deleted").shot("deleted").click("See why");
     tab.sees("Flatbread", "Change or delete one", "Paused", "height").fitsAPhone().shot("held");
     assertThat(laptop.value("select count(*) from recipe")).isEqualTo("3");
@@ -202,6 +202,27 @@ class PageTest {
     tab.signIn(laptop).click("Peers").click("Add by URL");
     tab.fill("url", "http://127.0.0.1:" + server.peerPort).fill("token", token).click("Pair");
     tab.click("Separate rows").shot("existing-rows").click("Pair").sees("Paired with server");
+  }
+
+  @Test
+  void marksDifferencesInLongTextAndKeepsEveryDigit() {
+    laptop = sites.add("laptop", SCHEMA).start();
+    tab.signIn(laptop);
+
+    assertThat(
+            tab.run(
+                """
+                const {diff} = await import('/page/diff.js');
+                const long = 'Stir well. '.repeat(50000);
+                const [, runs] = diff(long + 'Add salt. ' + long, long + 'Add sugar. ' + long);
+                return runs.filter(run => run.changed).map(run => run.text).join()"""))
+        .isEqualTo("sugar");
+    assertThat(
+            tab.run(
+                """
+                const {readable} = await import('/page/readable.js');
+                return readable(['[9007199254740993]', '[9007199254740992]']).texts[0]"""))
+        .isEqualTo("[\n  9007199254740993\n]");
   }
 
   private void startBoth() {
