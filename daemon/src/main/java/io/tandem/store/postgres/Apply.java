@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /**
@@ -188,16 +187,17 @@ final class Apply {
       var unusedOrphans = localizer.localize(withCells);
     }
 
-    Predicate<Plan> isDirect = plan -> plan.local != null && plan.movedFrom == null;
-    boolean written =
-        new DirectWriter(context, table).tryWrite(withCells.stream().filter(isDirect).toList());
+    List<Plan> direct =
+        withCells.stream().filter(plan -> plan.local != null && plan.movedFrom == null).toList();
+    if (new DirectWriter(context, table).tryWrite(direct)) {
+      direct.forEach(plan -> plan.hasVersion = true);
+    }
     Map<Boolean, List<Plan>> byDone =
         plans.stream()
             .collect(
                 Collectors.partitioningBy(
                     plan ->
-                        plan.obstacle == null
-                            && (plan.write == Write.NONE || (written && isDirect.test(plan)))));
+                        plan.hasVersion || (plan.obstacle == null && plan.write == Write.NONE)));
     recorder.done(table, requireNonNull(byDone.get(true)));
     pending.add(table, requireNonNull(byDone.get(false)));
   }

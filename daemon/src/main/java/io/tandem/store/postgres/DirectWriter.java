@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.RowIdentity.Kind;
 import io.tandem.store.postgres.Plan.Write;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** The fast path: writes a chunk of inserts and updates in two statements, or not at all. */
 final class DirectWriter {
@@ -16,33 +18,33 @@ final class DirectWriter {
     this.table = table;
   }
 
-  /** False when some row needs more care; nothing has been written then. */
+  /**
+   * Writes the rows with their versions. False when some row needs more care; nothing is written
+   * then.
+   */
   boolean tryWrite(List<Plan> plans) {
     List<Plan> inserts = plans.stream().filter(plan -> plan.write == Write.INSERT).toList();
     List<Plan> updates = plans.stream().filter(plan -> plan.write == Write.UPDATE).toList();
-    try {
-      return plans.isEmpty()
-          || context
-              .session()
-              .tentatively(context.suppressCapture(table.id()), () -> write(inserts, updates));
-    } catch (SqlFailure failure) {
-      if (failure.isAboutRows() || (failure.isContention() && context.careful())) {
-        return false;
-      }
-      throw failure;
-    }
-  }
-
-  private boolean write(List<Plan> inserts, List<Plan> updates) {
-    Session session = context.session();
-
+    List<Session.Write> writes = new ArrayList<>();
     if (!inserts.isEmpty()) {
       Columns<Plan> rows = cells(inserts);
-      session.update(statements(rows).insert("true"), rows.parameters());
+      writes.add(
+          new Session.Write(Sql.REUSED + statements(rows).insert("true"), rows.parameters(), 0));
     }
-    if (updates.isEmpty()) {
-      return true;
+    if (!updates.isEmpty()) {
+      update(updates).ifPresent(writes::add);
     }
+    return plans.isEmpty()
+        || context
+            .session()
+            .pipeline(
+                context.suppressCapture(table.id()),
+                writes,
+                () -> VersionWriter.write(context, table, plans),
+                failure -> failure.isAboutRows() || (failure.isContention() && context.careful()));
+  }
+
+  private Optional<Session.Write> update(List<Plan> updates) {
     Columns<Plan> rows = cells(updates);
     if (table.kind() == Kind.KEY) {
       rows.texts("key", plan -> plan.storedKey(table));
@@ -55,8 +57,7 @@ final class DirectWriter {
             : first.of("r") + " = " + statements.value(table.columns().indexOf(first));
     return statements
         .update(match)
-        .map(sql -> session.update(sql, rows.parameters()) >= updates.size())
-        .orElse(true);
+        .map(sql -> new Session.Write(sql, rows.parameters(), updates.size()));
   }
 
   private Columns<Plan> cells(List<Plan> plans) {

@@ -38,6 +38,10 @@ final class Plan {
   @Nullable UUID source;
 
   boolean wasHeld;
+
+  /** Whether its version record went in together with the row. */
+  boolean hasVersion;
+
   Circumstances.Admission admission = Circumstances.Admission.ADMITTED;
   @Nullable Known known;
   @Nullable StoredRow stored;

@@ -70,7 +70,7 @@ final class Recorder {
         tally.count(table, plan);
       }
     }
-    VersionWriter.write(context, table, changed);
+    VersionWriter.write(context, table, changed.stream().filter(plan -> !plan.hasVersion).toList());
     outcomes.decided(table, plans);
     held.release(table, plans);
     log(table, conflicts, null);

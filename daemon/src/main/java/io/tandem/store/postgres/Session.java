@@ -8,6 +8,7 @@ import io.vertx.sqlclient.Row;
 import io.vertx.sqlclient.RowSet;
 import io.vertx.sqlclient.Tuple;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ExecutionException;
@@ -15,8 +16,10 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collector;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One connection, with blocking calls, so that the store's code reads top to bottom. */
@@ -149,12 +152,7 @@ final class Session {
 
   /** Runs the work under a savepoint, and keeps it only if it returns true. */
   boolean tentatively(BooleanSupplier work) {
-    return tentatively("", work);
-  }
-
-  /** The same, with a setting made in the same round trip as the savepoint. */
-  boolean tentatively(String setting, BooleanSupplier work) {
-    script("savepoint step; " + setting);
+    script("savepoint step");
     boolean keep = false;
     try {
       keep = work.getAsBoolean();
@@ -166,6 +164,43 @@ final class Session {
         quietly("rollback to step; release step");
       }
     }
+  }
+
+  /** A statement that has failed unless it changes at least this many rows. */
+  @SuppressWarnings("ArrayRecordComponent") // only ever passed on
+  record Write(String sql, Object[] parameters, int rows) {}
+
+  /**
+   * Makes some writes under a savepoint, queued behind whatever is still running, so that the
+   * database never waits for the daemon.
+   *
+   * @param following queues, with {@link #later}, what stands or falls with them
+   * @param isRefusal which failures are only undone, rather than thrown
+   * @return whether they stand
+   */
+  boolean pipeline(
+      String setting, List<Write> writes, Runnable following, Predicate<SqlFailure> isRefusal) {
+    List<Future<?>> earlier = new ArrayList<>(unchecked);
+    unchecked.clear();
+    earlier.add(connection.query("savepoint step; " + setting).execute());
+    List<Future<RowSet<Row>>> sent =
+        writes.stream().map(write -> send(write.sql(), write.parameters())).toList();
+    following.run();
+
+    earlier.forEach(this::result);
+    try {
+      if (IntStream.range(0, sent.size())
+          .allMatch(i -> result(sent.get(i)).rowCount() >= writes.get(i).rows())) {
+        unchecked.add(connection.query("release step").execute());
+        return true;
+      }
+    } catch (SqlFailure failure) {
+      if (!isRefusal.test(failure)) {
+        throw failure;
+      }
+    }
+    quietly("rollback to step; release step");
+    return false;
   }
 
   /** Runs the work under a savepoint. If a row or a lock stops it, undoes it and says why. */

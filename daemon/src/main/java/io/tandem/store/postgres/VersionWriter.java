@@ -24,7 +24,8 @@ final class VersionWriter {
         context,
         table,
         plans.stream().filter(plan -> plan.stored == null).toList(),
-        "insert into tandem.row_version (%1$s, id, table_id) select %2$s, s.id, %4$d from %3$s");
+        Sql.REUSED
+            + "insert into tandem.row_version (%1$s, id, table_id) select %2$s, s.id, %4$d from %3$s");
     write(
         context,
         table,
@@ -68,10 +69,10 @@ final class VersionWriter {
     c.texts("key", plan -> table.kind() == Kind.KEY ? key(table, plan) : null);
     c.texts(
         "siblings", plan -> hasSiblings(plan) ? siblings(table.table(), plan.decision()) : null);
+    c.numbers("change_number", plan -> context.stamp().changeNumber());
     String values =
         "s.writer, s.counter, s.written_at, s.liveness, s.author, s.source, s.moved_to, s.local_id,"
-            + " s.set_digest, s.seen::bigint[], s.set_seen::bigint[], s.key::text[], s.detail::jsonb, s.siblings, "
-            + context.stamp().changeNumber();
+            + " s.set_digest, s.seen::bigint[], s.set_seen::bigint[], s.key::text[], s.detail::jsonb, s.siblings, s.change_number";
     context
         .session()
         .later(statement.formatted(COLUMNS, values, c.source("s"), table.id()), c.parameters());
