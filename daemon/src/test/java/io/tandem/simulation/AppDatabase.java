@@ -32,8 +32,8 @@ final class AppDatabase implements AutoCloseable {
   final String url = TestPostgres.newDatabase();
   private final Connection connection = TestPostgres.connect(url);
 
-  AppDatabase() {
-    run(resource("application.sql") + "set jit = off");
+  AppDatabase(String schema) {
+    run(resource(schema) + "set jit = off");
   }
 
   /** Adds the settable clock and backups, once Tandem has made its own tables. */
@@ -70,6 +70,32 @@ final class AppDatabase implements AutoCloseable {
           }
         });
     return rows;
+  }
+
+  SortedMap<Integer, Item> items() {
+    SortedMap<Integer, Item> items = new TreeMap<>();
+    query(
+        "select * from every_row",
+        row ->
+            items.put(
+                row.getInt(2),
+                new Item(
+                    row.getString(1),
+                    row.getInt(2),
+                    row.getString(3),
+                    row.getString(4),
+                    row.getString(5),
+                    row.getInt(6))));
+    return items;
+  }
+
+  /** The conflict log and the held rows, as text to search. */
+  String loggedAndHeld() {
+    StringBuilder text = new StringBuilder();
+    query(
+        "select c::text from tandem.sync_conflict_log c union all select versions from tandem.held_row",
+        row -> text.append(row.getString(1)));
+    return text.toString();
   }
 
   /** The reason for each held row. */

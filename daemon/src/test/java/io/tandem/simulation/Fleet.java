@@ -20,15 +20,20 @@ final class Fleet implements AutoCloseable {
 
   private final Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1));
   private final Path folder;
+  private final String schema;
   private final StoreSettings settings;
   private final List<Node> nodes = new ArrayList<>();
   private int seeds;
 
-  Fleet(Path folder, TableChoice tables) {
+  Fleet(Path folder, String schema, TableChoice tables) {
+    this.schema = schema;
     this.folder = folder;
-    this.settings =
-        new StoreSettings(
-            tables, DocumentedRule.GRACE, 1 << 20, PathMappings.NONE, null, Scopes.NONE);
+    this.settings = settings(tables, Scopes.NONE);
+  }
+
+  static StoreSettings settings(TableChoice tables, Scopes scopes) {
+    return new StoreSettings(
+        tables, DocumentedRule.GRACE, 1 << 20, PathMappings.NONE, null, scopes);
   }
 
   List<Node> take(int count) throws IOException {
@@ -41,7 +46,7 @@ final class Fleet implements AutoCloseable {
       // These ids rise with the names as text, which is not their order as signed numbers.
       UUID id = new UUID((long) (1 + 3 * place) << 60, place);
       Path spool = Files.createDirectories(folder.resolve(name));
-      nodes.add(new Node(new MemoryMachine(id, name, place), settings, vertx, spool));
+      nodes.add(new Node(new MemoryMachine(id, name, place), schema, settings, vertx, spool));
     }
     return List.copyOf(nodes.subList(0, count));
   }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
+import io.tandem.model.Scopes;
 import io.tandem.protocol.Messages;
 import io.tandem.protocol.Steps;
 import io.tandem.store.Store;
@@ -38,10 +39,10 @@ final class Node implements AutoCloseable {
   private static final Duration LEASE = Duration.ofDays(1);
 
   final MemoryMachine machine;
-  final AppDatabase database = new AppDatabase();
+  final AppDatabase database;
   private final Vertx vertx;
   private final Path spool;
-  private final StoreSettings settings;
+  private StoreSettings settings;
   private final String emptyBackup;
   private PostgresStore store;
   private Engine engine;
@@ -50,7 +51,8 @@ final class Node implements AutoCloseable {
   private boolean isDown;
   private Node visitor;
 
-  Node(MemoryMachine machine, StoreSettings settings, Vertx vertx, Path spool) {
+  Node(MemoryMachine machine, String schema, StoreSettings settings, Vertx vertx, Path spool) {
+    this.database = new AppDatabase(schema);
     this.machine = machine;
     this.settings = settings;
     this.vertx = vertx;
@@ -99,6 +101,13 @@ final class Node implements AutoCloseable {
     Stream.of(spool.toFile().listFiles()).forEach(File::delete);
   }
 
+  void limit(Scopes scopes) {
+    if (!scopes.equals(settings.scopes())) {
+      settings = Fleet.settings(settings.tables(), scopes);
+      reopenStore();
+    }
+  }
+
   void reopenStore() {
     store.close();
     store = openStore();
@@ -129,7 +138,6 @@ final class Node implements AutoCloseable {
 
   void restore(String backup) {
     database.restore(backup);
-    readRows();
   }
 
   void setClock(long now) {

@@ -11,6 +11,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.assertj.core.util.Throwables;
 
 /** One seed: pairs some machines, lets things happen to them, heals them, and has them audited. */
@@ -25,7 +26,7 @@ final class Simulation {
     }
   }
 
-  private record Backup(String rows, Knowledge knowledge, long lastSent) {}
+  private record Backup(String rows, Runnable afterRestore) {}
 
   private static final List<Integer> SIZES = List.of(2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4, 5);
   private static final int STEPS = 32;
@@ -34,6 +35,7 @@ final class Simulation {
   private static final Syncs.Request FULL = new Syncs.Request(null, false, true, false);
 
   private final World world;
+  private final Scenario scenario;
   private final Dice dice;
   private final Trace trace;
   private final List<Link> links = new ArrayList<>();
@@ -41,19 +43,23 @@ final class Simulation {
   private final Map<Node, List<Backup>> backups = new HashMap<>();
   private final boolean hasRestores;
 
-  private Simulation(World world) {
+  private Simulation(World world, Scenario scenario) {
+    this.scenario = scenario;
     this.world = world;
     this.dice = world.dice;
     this.trace = world.trace;
     this.hasRestores = dice.chance(50);
   }
 
-  static Trace run(long seed, Fleet fleet, Map<String, Integer> tally) throws IOException {
+  static Trace run(
+      long seed, Fleet fleet, Function<World, Scenario> scenarios, Map<String, Integer> tally)
+      throws IOException {
     Dice dice = new Dice(seed);
     Trace trace = new Trace(seed, tally);
     List<Node> nodes = dice.shuffled(fleet.take(dice.pick(SIZES)));
     try {
-      new Simulation(new World(dice, trace, nodes)).run();
+      World world = new World(dice, trace, nodes);
+      new Simulation(world, scenarios.apply(world)).run();
     } catch (RuntimeException e) {
       trace.violation("%s", Throwables.getStackTrace(e));
     } finally {
@@ -70,17 +76,19 @@ final class Simulation {
     }
     heal();
     if (trace.isClean()) {
-      new Audit(world).run();
+      scenario.audit();
     }
   }
 
-  /** Links the machines in a chain, and in half of the seeds adds links across it. */
+  /** Links the machines in a star, or in a chain that in half of the seeds has links across it. */
   private void pair() {
     List<Node> nodes = world.nodes;
     boolean isMesh = dice.chance(50);
     for (int i = 0; i < nodes.size(); i++) {
       for (int j = i + 1; j < nodes.size(); j++) {
-        if (j == i + 1 || (isMesh && dice.chance(200 / nodes.size()))) {
+        if (scenario.isStar()
+            ? i == 0
+            : j == i + 1 || (isMesh && dice.chance(200 / nodes.size()))) {
           links.add(new Link(nodes.get(i), nodes.get(j)));
         }
       }
@@ -97,11 +105,9 @@ final class Simulation {
 
   /** Rows that several machines have from the start make for conflicts in a short run. */
   private void shareFirstRows() {
-    for (int row = 0; row < 6; row++) {
-      world.application.insert(world.nodes.get(0));
-    }
+    scenario.insertFirstRows(world.nodes.get(0));
     for (int i = 1; i < Math.min(3, world.nodes.size()); i++) {
-      sync(new Link(world.nodes.get(i - 1), world.nodes.get(i)), PLAIN);
+      sync(new Link(world.nodes.get(scenario.isStar() ? 0 : i - 1), world.nodes.get(i)), PLAIN);
     }
   }
 
@@ -124,7 +130,7 @@ final class Simulation {
       restore(node);
     } else {
       trace.step("the application writes on %s", node);
-      world.application.write(node);
+      scenario.write(node);
       mayBackUp(node);
     }
   }
@@ -148,12 +154,10 @@ final class Simulation {
   }
 
   private void mayBackUp(Node node) {
-    if (hasRestores && dice.chance(30)) {
+    if (hasRestores && scenario.mayBackUp(node) && dice.chance(30)) {
       List<Backup> own = backups.computeIfAbsent(node, key -> new ArrayList<>());
       trace.step("%s makes backup %d", node, own.size());
-      own.add(
-          new Backup(
-              node.database.backUp(), world.oracle.of(node).copy(), node.machine.lastSent()));
+      own.add(new Backup(node.database.backUp(), scenario.backedUp(node)));
     }
   }
 
@@ -165,12 +169,13 @@ final class Simulation {
     trace.step(
         "%s restores backup %d, its daemon %s", node, chosen, stopsDaemon ? "stopped" : "running");
     trace.count("restores");
+    scenario.aboutToRestore(node);
     node.restore(backup.rows);
-    world.oracle.restored(node, backup.knowledge, node.machine.lastSent() > backup.lastSent);
+    backup.afterRestore.run();
     if (stopsDaemon) {
       node.stop();
       while (dice.chance(50)) {
-        world.application.write(node);
+        scenario.write(node);
         mayBackUp(node);
       }
       start(node);
@@ -188,20 +193,19 @@ final class Simulation {
       Link link = due.iterator().next();
       due.remove(link);
       world.changed.clear();
-      boolean mayLeaveWork = holdsRows(link);
+      boolean hadExcuse = mayLeaveWork(link);
       sync(dice.chance(50) ? link : link.reversed(), PLAIN);
       links.stream()
           .filter(next -> world.changed.stream().anyMatch(next::touches))
           .forEach(due::add);
-      // Only a held row excuses a sync from leaving both ends equal.
-      if (!mayLeaveWork && !holdsRows(link)) {
+      if (!hadExcuse && !mayLeaveWork(link)) {
         due.remove(link);
       }
     }
   }
 
-  private boolean holdsRows(Link link) {
-    return !world.oracle.of(link.one).held.isEmpty() || !world.oracle.of(link.other).held.isEmpty();
+  private boolean mayLeaveWork(Link link) {
+    return scenario.mayLeaveWork(link.one) || scenario.mayLeaveWork(link.other);
   }
 
   private void sync(Link link, Syncs.Request request) {
@@ -231,7 +235,7 @@ final class Simulation {
   private void start(Node node) {
     world.time.pass(node);
     node.start(
-        new StoreTap(node, world)::around,
+        store -> scenario.watch(node, store),
         peer -> new FaultyLine(node, world.node(peer), world.faults, dice));
   }
 

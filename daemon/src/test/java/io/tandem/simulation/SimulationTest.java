@@ -3,11 +3,14 @@ package io.tandem.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tandem.model.TableChoice;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.LongFunction;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
@@ -15,14 +18,29 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Runs a few seeds, or those of {@code -Dseeds=FIRST-LAST}. See docs/simulation.md. */
 class SimulationTest {
-  private static final String SHORT_RUN = "1-8";
-
   // Held rows and restores are expected here by the thousand.
   private final Logger log = Logger.getLogger("io.tandem");
 
   @Test
   void machinesConvergeAndLoseNoWrite(@TempDir Path folder) throws Exception {
-    String[] range = System.getProperty("seeds", SHORT_RUN).split("-", -1);
+    try (Fleet fleet = new Fleet(folder, "application.sql", TableChoice.ALL)) {
+      run(fleet, "1-8", seed -> LastWriteScenario::new);
+    }
+  }
+
+  @Test
+  void policiesAndScopesHold(@TempDir Path folder) throws Exception {
+    try (Fleet fleet = new Fleet(folder, "sharing.sql", SharingScenario.TABLES)) {
+      run(
+          fleet,
+          "1-4",
+          seed -> seed % 2 == 1 ? SharingScenario::ofPolicies : SharingScenario::ofScopes);
+    }
+  }
+
+  private void run(Fleet fleet, String shortRun, LongFunction<Function<World, Scenario>> scenarios)
+      throws IOException {
+    String[] range = System.getProperty("seeds", shortRun).split("-", -1);
     long first = Long.parseLong(range[0]);
     long last = Long.parseLong(range[range.length - 1]);
     Map<String, Integer> tally = new TreeMap<>();
@@ -30,9 +48,9 @@ class SimulationTest {
 
     Level usual = log.getLevel();
     log.setLevel(Level.SEVERE);
-    try (Fleet fleet = new Fleet(folder, TableChoice.ALL)) {
+    try {
       for (long seed = first; seed <= last; seed++) {
-        Trace trace = Simulation.run(seed, fleet, tally);
+        Trace trace = Simulation.run(seed, fleet, scenarios.apply(seed), tally);
         if (!trace.isClean()) {
           failures.add(trace.summary());
           System.out.println(trace);

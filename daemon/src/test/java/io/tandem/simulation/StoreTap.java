@@ -156,7 +156,7 @@ final class StoreTap {
     return work.get();
   }
 
-  private static Delivery with(Delivery delivery, Arrival arrival) {
+  static Delivery with(Delivery delivery, Arrival arrival) {
     return new Delivery(
         delivery.from(),
         delivery.way(),

@@ -1,0 +1,181 @@
+package io.tandem.simulation;
+
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/** The history of each value and row of a sharing seed, as the application could have seen it. */
+final class Ledger {
+  static final String AUTHORITY = "a";
+  private static final Pattern VALUE = Pattern.compile("<\\d+>");
+
+  /** One row's past. */
+  static final class Past {
+    Node inserter;
+    boolean wasDeleted;
+    boolean wasDeletedBySpoke;
+
+    /** Whether a restore took back a change of it. */
+    boolean wasRewound;
+
+    /** Whether a machine other than the authority wrote its column x. */
+    boolean wasTrespassed;
+
+    /** The authority's last write of it; null for none, and for a delete. */
+    Item ruling;
+
+    Item firstSent;
+
+    /** The machines that got what was first sent, and have not written the row since. */
+    final Set<Node> keepers = new HashSet<>();
+  }
+
+  /** Who wrote a value, and the row as that left it. */
+  record Origin(Node author, Item item) {}
+
+  final SortedMap<String, Origin> origins = new TreeMap<>();
+  final SortedMap<Integer, Past> pasts = new TreeMap<>();
+  final Set<String> overwritten = new HashSet<>();
+
+  /** Values that were on one machine alone when it was restored. */
+  final Set<String> destroyed = new HashSet<>();
+
+  private final World world;
+  private final Map<Node, Spoke> spokes;
+  private final Map<Node, SortedMap<Integer, Item>> rows = new HashMap<>();
+  private final Map<Node, Set<String>> permitted = new HashMap<>();
+
+  Ledger(World world, Map<Node, Spoke> spokes) {
+    this.world = world;
+    this.spokes = spokes;
+    world.nodes.forEach(node -> rows.put(node, new TreeMap<>()));
+    world.nodes.forEach(node -> permitted.put(node, new HashSet<>()));
+  }
+
+  SortedMap<Integer, Item> rows(Node node) {
+    return rows.get(node);
+  }
+
+  void wrote(Node node) {
+    Map<Integer, Item> before = rows(node);
+    Map<Integer, Item> after = read(node);
+    for (Item old : before.values()) {
+      Item now = after.get(old.id());
+      if (!old.equals(now)) {
+        old.values().stream()
+            .filter(value -> now == null || !now.values().contains(value))
+            .forEach(overwritten::add);
+        note(node, old, now);
+      }
+    }
+    after.values().stream()
+        .filter(item -> !before.containsKey(item.id()))
+        .forEach(item -> note(node, null, item));
+  }
+
+  void packed(Node node) {
+    pasts.forEach(
+        (id, past) -> {
+          if (past.inserter == node && past.firstSent == null && !past.wasRewound) {
+            past.firstSent = rows(node).get(id);
+          }
+        });
+    noteKeeping(node);
+  }
+
+  void applied(Node node) {
+    read(node);
+    noteKeeping(node);
+    if (spokes.containsKey(node)) {
+      Set<String> leaked = everyValueOn(node);
+      leaked.removeAll(permitted.get(node));
+      if (!leaked.isEmpty()) {
+        world.trace.violation("%s has %s, which it was never meant to see", node, leaked);
+      }
+    }
+  }
+
+  /** Returns what to run after a restore to this moment. */
+  Runnable backedUp(Node node) {
+    Set<Integer> unsent = new HashSet<>(rows(node).keySet());
+    unsent.removeIf(id -> pasts.get(id).firstSent != null);
+    return () -> {
+      Map<Integer, Item> before = rows(node);
+      Map<Integer, Item> after = read(node);
+      pasts.forEach(
+          (id, past) -> {
+            past.keepers.remove(node);
+            past.wasRewound |=
+                unsent.contains(id) || !Objects.equals(before.get(id), after.get(id));
+          });
+    };
+  }
+
+  /** To be told just before the restore. */
+  void aboutToRestore(Node node) {
+    Set<String> onlyHere = everyValueOn(node);
+    world.nodes.stream()
+        .filter(other -> other != node)
+        .forEach(other -> onlyHere.removeAll(everyValueOn(other)));
+    destroyed.addAll(onlyHere);
+  }
+
+  /** Looks in every table, Tandem's own too. */
+  static Set<String> everyValueOn(Node node) {
+    return valuesIn(node.database.backUp());
+  }
+
+  static Set<String> valuesIn(String text) {
+    return VALUE
+        .matcher(text)
+        .results()
+        .map(MatchResult::group)
+        .collect(Collectors.toCollection(HashSet::new));
+  }
+
+  private void note(Node node, Item old, Item now) {
+    Past past = pasts.computeIfAbsent(now == null ? old.id() : now.id(), id -> new Past());
+    past.inserter = old == null ? node : past.inserter;
+    past.keepers.remove(node);
+    past.wasDeleted |= now == null;
+    past.wasDeletedBySpoke |= now == null && spokes.containsKey(node);
+    boolean writesX = old == null || now == null || !old.x().equals(now.x());
+    if (node.machine.name().equals(AUTHORITY)) {
+      past.ruling = now;
+    } else {
+      past.wasTrespassed |= writesX;
+    }
+    if (now != null) {
+      now.values().forEach(value -> origins.putIfAbsent(value, new Origin(node, now)));
+      now.values().stream()
+          .filter(value -> origins.get(value).author() == node)
+          .forEach(permitted.get(node)::add);
+    }
+  }
+
+  private void noteKeeping(Node node) {
+    rows(node).values().stream()
+        .filter(item -> item.equals(pasts.get(item.id()).firstSent))
+        .forEach(item -> pasts.get(item.id()).keepers.add(node));
+  }
+
+  private Map<Integer, Item> read(Node node) {
+    SortedMap<Integer, Item> items = node.database.items();
+    rows.put(node, items);
+    if (node == world.nodes.get(0)) {
+      spokes.forEach(
+          (other, spoke) ->
+              spoke.shareOf(items).values().stream()
+                  .map(Item::values)
+                  .forEach(permitted.get(other)::addAll));
+    }
+    return items;
+  }
+}

@@ -1,0 +1,27 @@
+package io.tandem.simulation;
+
+import io.tandem.store.Store;
+
+/** What the application writes in a seed and how that is judged. The faults are the same in all. */
+interface Scenario {
+  /** Whether every machine is linked to the first and to no other. */
+  boolean isStar();
+
+  void insertFirstRows(Node node);
+
+  void write(Node node);
+
+  Store watch(Node node, Store store);
+
+  boolean mayBackUp(Node node);
+
+  /** Notes a backup, and returns what to run after each restore of it. */
+  Runnable backedUp(Node node);
+
+  default void aboutToRestore(Node node) {}
+
+  /** Whether a completed sync of this machine may leave something for the next. */
+  boolean mayLeaveWork(Node node);
+
+  void audit();
+}

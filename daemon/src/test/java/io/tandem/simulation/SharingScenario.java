@@ -1,0 +1,124 @@
+package io.tandem.simulation;
+
+import io.tandem.model.LocalColumns;
+import io.tandem.model.Policy;
+import io.tandem.model.Policy.Kind;
+import io.tandem.model.Scope;
+import io.tandem.model.Scopes;
+import io.tandem.model.TableChoice;
+import io.tandem.model.TableSettings;
+import io.tandem.store.Store;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Peers under each policy, or a hub with scoped spokes. The {@link Ledger} keeps the history. */
+final class SharingScenario implements Scenario {
+  static final TableChoice TABLES =
+      new TableChoice(
+          Map.of(
+              Item.MERGED, under(Kind.MERGE, null),
+              Item.TASK, under(Kind.MERGE, null),
+              Item.APPENDED, under(Kind.APPEND_ONLY, null),
+              Item.RULED, under(Kind.AUTHORITATIVE, Ledger.AUTHORITY),
+              Item.PARTLY_RULED, under(Kind.AUTHORITATIVE, Ledger.AUTHORITY, "y")),
+          TableSettings.DEFAULT,
+          Set.of());
+
+  private final World world;
+  private final Map<Node, Spoke> spokes;
+  private final Ledger ledger;
+  private final SharingApplication application;
+
+  private SharingScenario(World world, Map<Node, Spoke> spokes, List<String> tables) {
+    this.world = world;
+    this.spokes = spokes;
+    this.ledger = new Ledger(world, spokes);
+    this.application = new SharingApplication(world, ledger, spokes, tables);
+  }
+
+  /** Two of the policies at a time, so that writes meet often. */
+  static Scenario ofPolicies(World world) {
+    world.nodes.forEach(node -> node.limit(Scopes.NONE));
+    List<String> tables = List.of(Item.MERGED, Item.APPENDED, Item.RULED, Item.PARTLY_RULED);
+    return new SharingScenario(world, Map.of(), world.dice.shuffled(tables).subList(0, 2));
+  }
+
+  static Scenario ofScopes(World world) {
+    Map<Node, Spoke> spokes = new LinkedHashMap<>();
+    Map<String, Scope> scopes = new HashMap<>();
+    for (Node node : world.nodes.subList(1, world.nodes.size())) {
+      Spoke spoke = new Spoke(1 + world.dice.below(2), world.dice.chance(20));
+      world.trace.step("%s is %s", node, spoke);
+      spokes.put(node, spoke);
+      scopes.put(node.machine.name(), spoke.scope());
+      node.limit(Scopes.NONE);
+    }
+    world.nodes.get(0).limit(new Scopes(scopes));
+    return new SharingScenario(world, spokes, List.of(Item.PROJECT, Item.TASK));
+  }
+
+  @Override
+  public boolean isStar() {
+    return !spokes.isEmpty();
+  }
+
+  @Override
+  public void insertFirstRows(Node node) {
+    boolean hasHub = isStar();
+    application.insertFirstRows(
+        world.nodes.stream()
+            .filter(other -> hasHub ? other == node : other.machine.name().equals(Ledger.AUTHORITY))
+            .findFirst()
+            .orElseThrow());
+  }
+
+  @Override
+  public void write(Node node) {
+    application.write(node);
+  }
+
+  @Override
+  public Store watch(Node node, Store store) {
+    return new SharingTap(node, world, ledger, application).around(store);
+  }
+
+  /** A hub cannot get back from a one-way spoke what it has lost. */
+  @Override
+  public boolean mayBackUp(Node node) {
+    return spokes.containsKey(node) || spokes.values().stream().noneMatch(Spoke::isOneWay);
+  }
+
+  @Override
+  public Runnable backedUp(Node node) {
+    return ledger.backedUp(node);
+  }
+
+  @Override
+  public void aboutToRestore(Node node) {
+    ledger.aboutToRestore(node);
+  }
+
+  /** Healing then goes on until a sync of each link has carried nothing at all. */
+  @Override
+  public boolean mayLeaveWork(Node node) {
+    return true;
+  }
+
+  @Override
+  public void audit() {
+    new SharingAudit(world, ledger, spokes).run();
+  }
+
+  private static TableSettings under(Kind kind, String authority, String... editable) {
+    return new TableSettings(
+        List.of(),
+        null,
+        null,
+        LocalColumns.NONE,
+        TableSettings.Parenthood.NONE,
+        new Policy(kind, authority, List.of(editable)));
+  }
+}

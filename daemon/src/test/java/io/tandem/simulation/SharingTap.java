@@ -1,0 +1,92 @@
+package io.tandem.simulation;
+
+import io.tandem.model.Problem;
+import io.tandem.simulation.Faults.Kind;
+import io.tandem.store.Arrival;
+import io.tandem.store.Delivery;
+import io.tandem.store.Replica;
+import io.tandem.store.RowSink;
+import io.tandem.store.Selection;
+import io.tandem.store.Store;
+import java.util.function.Supplier;
+
+/** What the {@link StoreTap} is to the oracle, this is to the {@link Ledger}. */
+record SharingTap(Node node, World world, Ledger ledger, SharingApplication application) {
+  Store around(Store store) {
+    return Interception.around(
+        Store.class,
+        store,
+        (method, arguments, proceed) ->
+            switch (method) {
+              case "onLogGrown" -> null;
+              case "replica" ->
+                  Interception.around(Replica.class, store.replica(), this::onReplica);
+              default -> whileUp(proceed);
+            });
+  }
+
+  private Object onReplica(String method, Object[] arguments, Supplier<Object> proceed) {
+    return switch (method) {
+      case "export" -> whileUp(() -> export(arguments, proceed));
+      case "apply" -> whileUp(() -> apply(arguments, proceed));
+      case "tidy" -> null;
+      default -> whileUp(proceed);
+    };
+  }
+
+  private Object export(Object[] arguments, Supplier<Object> proceed) {
+    if (!((Selection) arguments[0]).withContent()) {
+      return proceed.get();
+    }
+    world.trace.detail("%s packs", node);
+    ledger.packed(node);
+    arguments[1] = Interception.around(RowSink.class, (RowSink) arguments[1], this::race);
+    Object changeNumber = proceed.get();
+    mayCrash(Kind.CRASH_AFTER_COMMIT);
+    return changeNumber;
+  }
+
+  private Object apply(Object[] arguments, Supplier<Object> proceed) {
+    Delivery delivery = (Delivery) arguments[0];
+    Arrival disturbed =
+        Interception.around(
+            Arrival.class,
+            delivery.arrival(),
+            (method, given, next) -> {
+              mayCrash(Kind.CRASH_IN_APPLY);
+              return method.equals("checkpoint") ? next.get() : race(method, given, next);
+            });
+    arguments[0] = StoreTap.with(delivery, disturbed);
+    Object applied = proceed.get();
+    ledger.applied(node);
+    world.trace.detail("%s has applied, and has %s", node, ledger.rows(node).values());
+    if (delivery.arrival().checkpoint() != null) {
+      world.changed.add(node);
+      world.changed.add(world.node(delivery.from()));
+    }
+    mayCrash(Kind.CRASH_AFTER_COMMIT);
+    return applied;
+  }
+
+  private Object race(String method, Object[] unusedArguments, Supplier<Object> proceed) {
+    if (world.faults.races() && application.write(node)) {
+      world.trace.detail("that raced with %s", method);
+      world.trace.count("racing writes");
+    }
+    return proceed.get();
+  }
+
+  private void mayCrash(Kind kind) {
+    if (world.faults.strikes(kind, node)) {
+      node.crash();
+    }
+    whileUp(() -> null);
+  }
+
+  private Object whileUp(Supplier<Object> work) {
+    if (node.isDown()) {
+      throw Problem.failed(node + " has crashed.");
+    }
+    return work.get();
+  }
+}
