@@ -66,6 +66,10 @@ final class Side {
   private final Map<Integer, Buckets> differing = new HashMap<>();
   private volatile Sent sent;
   private @Nullable String received;
+
+  /** A transfer that the peer named and this side did not know, so that it has started over. */
+  private @Nullable String disowned;
+
   private boolean trustsCursor;
   private long openedAt;
   private Map<Integer, Long> sizes = Map.of();
@@ -117,6 +121,11 @@ final class Side {
       return true;
     }
 
+    // A peer that has never sent sees no disagreement, and goes on naming the same transfer.
+    if (confirmed == null && Objects.equals(disowned, peerReceived)) {
+      return true;
+    }
+    disowned = peerReceived;
     if (peerReceived != null) {
       long latestCredible = Micros.of(local.clock.instant().plus(LARGEST_CLOCK_JUMP));
       replica.noticeRestore(Math.min(changeNumberOf(peerReceived), latestCredible));
