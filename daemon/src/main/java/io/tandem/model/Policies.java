@@ -1,6 +1,7 @@
 package io.tandem.model;
 
 import io.tandem.model.Circumstances.Admission;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -100,7 +101,7 @@ public record Policies(Resolver resolver, String machineName) {
         VersionSet.of(removal),
         removal,
         Resolver.conflicts(table, row, new VersionSet(unsent), removal, v -> LEFT_SCOPE),
-        false);
+        !unsent.isEmpty());
   }
 
   private Decision merge(
@@ -161,11 +162,32 @@ public record Policies(Resolver resolver, String machineName) {
         own(own == null ? proposed.time() : own.time(), table.livenessOf(cells), cells, null);
     VersionSet tracked = new VersionSet(news.stream().filter(v -> !v.isUntracked()).toList());
     Version winner = resolver.restate(decision.set().merge(tracked), kept);
-    return new Decision(
-        VersionSet.of(winner),
-        winner,
-        Resolver.conflicts(table, row, new VersionSet(foreign), winner, v -> AUTHORITY),
-        true);
+    List<Conflict> conflicts =
+        new ArrayList<>(
+            Resolver.conflicts(table, row, new VersionSet(foreign), winner, v -> AUTHORITY));
+    decision.conflicts().stream()
+        .filter(c -> !foreign.contains(c.loser()) && losesEdit(table, c.loser(), winner, foreign))
+        .forEach(c -> conflicts.add(Conflict.of(row, winner, c.loser(), c.reason())));
+    return new Decision(VersionSet.of(winner), winner, conflicts, true);
+  }
+
+  /** Whether an editable column gave way to a write that had not seen its value. */
+  private static boolean losesEdit(
+      Table table, Version loser, Version winner, List<Version> foreign) {
+    Cells lost = loser.cells();
+    Cells kept = winner.cells();
+    return lost != null
+        && table.settings().policy().editable().stream()
+            .filter(
+                name ->
+                    kept == null
+                        || !Objects.equals(
+                            lost.get(table.indexOf(name)), kept.get(table.indexOf(name))))
+            .map(loser::originOf)
+            .anyMatch(
+                origin ->
+                    foreign.stream()
+                        .allMatch(v -> v.seen().counterOf(origin.writer()) < origin.counter()));
   }
 
   private static @Nullable Cells allowed(
@@ -197,7 +219,9 @@ public record Policies(Resolver resolver, String machineName) {
         || decision.set().versions().stream().noneMatch(Version::isForbidden)) {
       return decision;
     }
+    // A restated delete would pass for having seen an insert that is still on its way.
     return table.settings().policy().kind() == Policy.Kind.APPEND_ONLY
+            && decision.winner().isStored()
         ? resolver.overrule(table, row, decision.set(), decision.winner(), v -> ConflictRule.POLICY)
         : new Decision(decision.set(), decision.winner(), decision.conflicts(), true);
   }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.tandem.testing.Site;
 import io.tandem.testing.Sites;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -83,6 +84,40 @@ class PoliciesTest {
         .containsExactly("1|r1", "2|r2", "3|new", "4|");
     assertThat(s.a.conflicts()).hasSize(2);
     assertThat(s.b.conflicts().toString()).contains("changed");
+    s.assertSettled();
+  }
+
+  @Test
+  void anAppendOnlyRowIsPutBackEachTimeAReadOnlyPeerChangesIt() {
+    String policy = "tables: {report: {policy: append_only}}";
+    s.a = s.add("a", REPORT + REPORTS).configure(policy).start();
+    s.b = s.add("b", REPORT).configure(policy).start();
+    JsonNode invite = s.a.post("invites", Map.of("read_only", true));
+    s.b.post("join", Map.of("code", invite.get("code").asText()));
+    s.b.sync(s.a);
+
+    for (String title : List.of("once", "twice")) {
+      s.b.sql("update report set title = '" + title + "' where id = 1");
+      s.b.sync(s.a);
+
+      assertThat(s.b.sql(ROWS)).containsExactly("1|0|9|r1", "2|0|9|r2");
+      assertThat(s.b.conflicts().toString()).contains(title);
+    }
+  }
+
+  @Test
+  void theAuthoritysEditIsLoggedWhenItLosesToAWriteThatIsPartlyOverruled() {
+    s.pair(
+        REPORT,
+        REPORTS,
+        "grace_period: 0s\ntables: {report: {policy: authoritative, authority: a, editable: [title]}}");
+    s.a.sql("update report set title = 'earlier' where id = 1");
+    s.b.sql("update report set title = 'later', low = 1 where id = 1");
+
+    s.a.sync(s.b);
+
+    assertThat(s.b.sql(ROWS)).containsExactly("1|0|9|later", "2|0|9|r2");
+    assertThat(s.b.conflicts().toString()).contains("earlier");
     s.assertSettled();
   }
 

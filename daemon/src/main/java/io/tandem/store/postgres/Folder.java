@@ -202,7 +202,7 @@ final class Folder {
         from edits order by id, liveness
         on conflict (id, table_id) do update set
           seen = case
-            when %8$s then v.seen
+            when %8$s then %10$s
             when v.siblings is not null then v.set_seen
             when v.writer = %3$d and v.change_number > %5$d and v.source is null then v.seen
             else tandem.seen_with(v.seen, v.writer, v.counter) end,
@@ -229,7 +229,9 @@ final class Folder {
             table.kind() == Kind.KEY ? "key" : "null::text[]",
             forbidsAll ? FORBIDDEN : "detail",
             forbidsAll ? "true" : isForbiddenChange(policy, stamp),
-            FORBIDDEN);
+            FORBIDDEN,
+            // An append-only row's vector may cover a copy of the original that has to survive.
+            forbidsAll ? "v.seen" : "null");
   }
 
   /** A row of an append-only table may be changed until it has first left this machine. */
