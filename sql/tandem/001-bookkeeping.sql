@@ -154,6 +154,7 @@ create table tandem.sync_conflict_log (
   winner_counter bigint not null,
   change_number bigint not null,
   source uuid,
+  found_with uuid,                -- the peer whose rows, admitted by its scope, brought it about
   logged_at timestamptz not null default now(),
   restored_at timestamptz,
   dismissed_at timestamptz,

@@ -92,6 +92,60 @@ class ScopesTest {
     Sites.assertQuiet(s.a, s.b);
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aChildMovedUnderAParentThatLeavesComesBack(boolean hubStarts) {
+    pair(SCOPE);
+    s.a.sql("update report set property = 6 where id = 2");
+    s.b.sql("update run set report = 2 where id = 1");
+
+    var unused = hubStarts ? s.a.sync(s.b) : s.b.sync(s.a);
+
+    assertThat(s.b.sql("select id, report from run")).containsExactly("1|1");
+    Sites.assertQuiet(s.a, s.b);
+  }
+
+  @Test
+  void aPeerNeverHearsOfAnothersRefusedEdit() {
+    pair("peers: {b: {where: {report: property = 5}}, c: {where: {report: property = 6}}}");
+    Site c = s.add("c", SCHEMA).start().join(s.a);
+    s.a.sql("update report set property = 6 where id = 1");
+    c.sync(s.a);
+    c.sql("update report set title = 'of c' where id = 1");
+    c.sync(s.a);
+    s.b.sql("update report set title = 'of b' where id = 1");
+
+    s.a.sync(s.b);
+    c.sync(s.a);
+
+    assertThat(s.a.conflicts().toString()).contains("of b");
+    assertThat(c.conflicts()).isEmpty();
+  }
+
+  @Test
+  void aPeerFollowsTheHubWhenAWriteThatItNeverSawReplacedItsOwn() {
+    String rule = "grace_period: 0s\ntables: {report: {timestamp: at}, '*': {}}\n";
+    String dated = "alter table report add at timestamptz default '2020-01-01';";
+    s.a =
+        s.add("a", SCHEMA + dated + ROWS)
+            .configure(rule + "peers: {b: {where: {report: property = 5}}, c: {}}")
+            .start();
+    s.b = s.add("b", SCHEMA + dated).configure(rule).start().join(s.a);
+    Site c = s.add("c", SCHEMA + dated).configure(rule).start().join(s.a);
+    s.b.sync(s.a);
+    c.sync(s.a);
+    s.b.sql("update report set title = 'replaced', at = '2023-01-01' where id = 1");
+    s.b.sync(s.a);
+    s.a.sql("update report set title = 'loses', at = '2021-01-01' where id = 1");
+    c.sql("update report set title = 'wins', at = '2022-01-01' where id = 1");
+
+    c.sync(s.a);
+    s.b.sync(s.a);
+
+    assertThat(s.b.value("select title from report where id = 1")).isEqualTo("wins");
+    Sites.assertQuiet(s.a, s.b);
+  }
+
   @Test
   void rowsAgeOutOfASubqueryWithoutBeingWritten() {
     pair(
@@ -144,6 +198,19 @@ class ScopesTest {
     assertThat(s.a.sql("table secret")).containsExactly("1", "2");
     assertThat(s.b.sql("select id from secret union all select id from report"))
         .containsExactly("2");
+  }
+
+  @Test
+  void aRestoredOneWayPeerFetchesWhatItLost() {
+    pair("peers: {b: {direction: push}}");
+    String backup = s.b.stop().backUp();
+    s.b.start();
+    s.a.sql("insert into secret values (2)");
+    s.b.sync(s.a);
+
+    s.b.stop().restore(backup).start().sync(s.a);
+
+    assertThat(s.b.sql("table secret")).containsExactlyInAnyOrder("1", "2");
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.tandem.store.postgres;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tandem.model.Conflict;
 import io.tandem.model.RowVersions;
 import io.tandem.model.Table;
 import io.tandem.model.VersionSet;
@@ -97,13 +98,18 @@ final class Apply {
       solvePending();
     }
 
-    tables.forEach(
-        table -> arrival.conflicts(table.table(), sent -> recorder.logFromPeer(table, sent)));
+    tables.forEach(table -> arrival.conflicts(table.table(), sent -> takeConflicts(table, sent)));
     return finish();
+  }
+
+  private void takeConflicts(PgTable table, List<Conflict> sent) {
+    recorder.logFromPeer(table, sent);
+    gate.noteDropped(table, sent);
   }
 
   private Applied finish() {
     gate.checkWritten(tables);
+    gate.settleSiblings(tables);
     recorder.tally.refuseMassDelete(session, delivery, context.stamp().machineName(), true);
     races.check();
     boolean hasCascaded = races.dropOwnEntries();
@@ -117,7 +123,7 @@ final class Apply {
     return new Applied(
         recorder.tally.counts(),
         PgHeldRows.count(session),
-        recorder.hasCorrections() || hasCascaded,
+        recorder.hasCorrections() || hasCascaded || gate.owesRows(),
         recorder.outcomes.all());
   }
 

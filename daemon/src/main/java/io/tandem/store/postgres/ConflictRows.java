@@ -38,6 +38,7 @@ final class ConflictRows {
    * Logs those that are not logged yet, and returns how many.
    *
    * @param source the peer that is known to have them
+   * @param foundWith the peer whose scope has admitted both sides
    */
   static int log(
       Session session,
@@ -45,7 +46,8 @@ final class ConflictRows {
       List<Found> found,
       Stamp stamp,
       long syncId,
-      @Nullable UUID source) {
+      @Nullable UUID source,
+      @Nullable UUID foundWith) {
     if (found.isEmpty()) {
       return 0;
     }
@@ -77,10 +79,10 @@ final class ConflictRows {
         insert into tandem.sync_conflict_log (conflict_uuid, entity_uuid, resolution, reason,
           winner_writer, winner_counter, size, local_machine, remote_machine, local_updated_at,
           remote_updated_at, local_snapshot, remote_snapshot, table_id, entity_type, sync_id,
-          change_number, source)
+          change_number, source, found_with)
         select conflict_uuid, entity_uuid, resolution, reason, winner_writer, winner_counter, size,
           local_machine, remote_machine, tandem.time_of(local_at), tandem.time_of(remote_at),
-          local_snapshot::jsonb, remote_snapshot::jsonb, %d, %s, nullif(%d, 0), %d, %s::uuid
+          local_snapshot::jsonb, remote_snapshot::jsonb, %d, %s, nullif(%d, 0), %d, %s::uuid, %s::uuid
         from %s on conflict do nothing
         """
             .formatted(
@@ -89,6 +91,7 @@ final class ConflictRows {
                 syncId,
                 stamp.changeNumber(),
                 source == null ? "null" : "'" + source + "'",
+                foundWith == null ? "null" : "'" + foundWith + "'",
                 c.source("s")),
         c.parameters());
   }
@@ -107,7 +110,7 @@ final class ConflictRows {
                 table.id()));
     List<Found> unknown =
         sent.stream().filter(c -> !known.contains(c.id())).map(c -> new Found(c, false)).toList();
-    return log(session, table, unknown, stamp, syncId, peer);
+    return log(session, table, unknown, stamp, syncId, peer, null);
   }
 
   static void stream(Session session, Table table, String condition, PeerView view, RowSink sink) {

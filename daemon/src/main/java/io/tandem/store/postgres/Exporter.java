@@ -102,10 +102,10 @@ final class Exporter {
     }
   }
 
-  // A scoped peer hears only of its own conflicts: another's loser may be none of its business.
+  // A scoped peer hears only of conflicts found with it: any other may hold rows it must not see.
   private String conflictsOf(Part part) {
     if (isLimited(part)) {
-      return "change_number > %d and source is distinct from $1 and $1 in (local_machine, remote_machine) and %s"
+      return "change_number > %d and source is distinct from $1 and found_with = $1 and %s"
           .formatted(
               part.older() == null ? part.since() : 0,
               view.isMember(catalogue.of(part.table()), "entity_uuid", "m.inside"));

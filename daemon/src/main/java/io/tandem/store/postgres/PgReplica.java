@@ -145,8 +145,14 @@ final class PgReplica implements Replica {
   }
 
   private long export(Session session, Catalogue catalogue, Selection selection, RowSink sink) {
-    new Exporter(session, versions.freshView(session, selection.peer(), catalogue), selection)
-        .export(sink, settings, machine.id());
+    PeerView view = versions.freshView(session, selection.peer(), catalogue);
+    if (selection.withContent() && !view.scope().where().isEmpty()) {
+      Stamp stamp = folder.nextStamp(session);
+      for (Selection.Part part : selection.parts()) {
+        Siblings.settle(session, view, catalogue.of(part.table()), stamp, "true");
+      }
+    }
+    new Exporter(session, view, selection).export(sink, settings, machine.id());
     return selection.withContent()
         ? session.number(
             "update tandem.state set last_sent = greatest(last_sent, change_number) returning last_sent")

@@ -112,6 +112,7 @@ final class Recorder {
             conflicts,
             context.stamp(),
             delivery.syncId(),
-            source));
+            source,
+            source == null ? delivery.from().id() : null));
   }
 }

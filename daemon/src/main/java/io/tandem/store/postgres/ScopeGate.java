@@ -1,6 +1,7 @@
 package io.tandem.store.postgres;
 
 import io.tandem.model.Circumstances.Admission;
+import io.tandem.model.Conflict;
 import io.tandem.model.Problem;
 import io.tandem.model.RowVersions;
 import io.tandem.model.VersionSet;
@@ -28,6 +29,7 @@ final class ScopeGate {
   private final ApplyContext context;
   private final PeerView view;
   private final Map<Integer, Set<UUID>> overstepping;
+  private boolean owesRows;
 
   /** The map, by table id, outlasts the attempt: it is what the earlier ones found. */
   ScopeGate(ApplyContext context, PeerView view, Map<Integer, Set<UUID>> overstepping) {
@@ -93,6 +95,32 @@ final class ScopeGate {
     if (found) {
       throw new Overstepped();
     }
+  }
+
+  /**
+   * A peer removes a row that it had moved under a parent which then left its scope, though here
+   * the row is still inside. Its log of that lost edit is the only sign.
+   */
+  void noteDropped(PgTable table, List<Conflict> logged) {
+    if (view.limitsRows(table)) {
+      List<UUID> ids =
+          logged.stream().filter(c -> !c.winner().isStored()).map(Conflict::row).toList();
+      owesRows |=
+          ScopeMembers.resend(context.session(), view, table, ids, context.stamp().changeNumber());
+    }
+  }
+
+  /** Done at once, so that the peer's next edit is made on the version that stays. */
+  void settleSiblings(List<PgTable> tables) {
+    String written = "v.change_number = " + context.stamp().changeNumber();
+    for (PgTable table : tables) {
+      owesRows |= Siblings.settle(context.session(), view, table, context.stamp(), written);
+    }
+  }
+
+  /** Whether the apply has left something to send back to the peer. */
+  boolean owesRows() {
+    return owesRows;
   }
 
   private List<UUID> outside(PgTable table, String condition, Object parameter) {

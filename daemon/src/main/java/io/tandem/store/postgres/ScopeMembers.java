@@ -51,6 +51,18 @@ final class ScopeMembers {
     }
   }
 
+  /** Has those of these rows sent again that the peer should have; says whether there are any. */
+  static boolean resend(
+      Session session, PeerView view, PgTable table, List<UUID> ids, long changeNumber) {
+    String sql =
+        """
+        update tandem.scope_member m set changed = $2 where %s and m.inside and m.id = any ($1)
+          and exists (select from tandem.row_version v where v.id = m.id and v.table_id = m.table_id and v.liveness <> 2)
+        """
+            .formatted(view.membersOf(table));
+    return !ids.isEmpty() && session.update(sql, ids.toArray(UUID[]::new), changeNumber) > 0;
+  }
+
   /** A list that is not kept up would be wrong if the scope came back. */
   static void forgetUnlimited(Session session, PeerView view) {
     Integer[] unlimited =
