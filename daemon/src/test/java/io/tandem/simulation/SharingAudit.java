@@ -62,7 +62,7 @@ record SharingAudit(World world, Ledger ledger, Map<Node, Spoke> spokes) {
       expect(Objects.equals(past.ruling, item), "last ruling", id, item);
     } else if (table.equals(Item.PARTLY_RULED)) {
       boolean stands =
-          item == null || past.ruling == null
+          (item == null || past.ruling == null)
               ? Objects.equals(item, past.ruling)
               : item.x().equals(past.ruling.x());
       expect(stands, "last ruling", id, item);
