@@ -32,7 +32,10 @@ class PoliciesTest {
     assertThat(s.a.sync(s.b).get("conflicts").asInt()).isEqualTo(1);
 
     assertThat(s.b.sql(ROWS)).containsExactly("1|2|8|r1", "2|1|8|b");
-    assertThat(s.b.conflicts().findValuesAsText("title")).containsExactlyInAnyOrder("a", "b");
+    assertThat(s.b.conflicts()).hasSize(1);
+    assertThat(List.of("/0/local_snapshot/title", "/0/remote_snapshot/title"))
+        .map(path -> s.b.conflicts().at(path).asText())
+        .containsExactlyInAnyOrder("a", "b");
     s.assertSettled();
   }
 
