@@ -174,6 +174,70 @@ paths:
         "404": {$ref: "#/components/responses/NotFound"}
         "413": {$ref: "#/components/responses/TooLarge"}
         default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/files:
+    get:
+      summary: The files that stored rows lack, newest first, and the size of the cache
+      parameters:
+        - {name: before, in: query, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  missing:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        id: {type: integer}
+                        entity_type: {type: string}
+                        entity_uuid: {type: string, format: uuid}
+                        path: {type: string}
+                        reason: {type: string}
+                  total: {type: integer}
+                  next: {type: [integer, "null"]}
+                  cache_bytes: {type: integer}
+                  cache_limit: {type: integer}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/files/{name}:
+    get:
+      summary: A row's file; 503 if its peer is away, 403 if that refuses, 404 if there is none
+      parameters:
+        - {name: name, in: path, required: true, description: The table, schema: {type: string}}
+        - {name: path, in: query, required: true, description: The file column's value, schema: {type: string}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/octet-stream: {}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Failed"}
+  /api/local/v1/export/{name}:
+    get:
+      summary: A row, its descendants and their files
+      parameters:
+        - {name: name, in: path, required: true, description: The table, schema: {type: string}}
+        - {name: key, in: query, required: true, description: The primary key, schema: {type: string}}
+      responses:
+        "200":
+          description: Done
+          content:
+            application/zip: {}
+        "400": {$ref: "#/components/responses/Usage"}
+        "401": {$ref: "#/components/responses/Unauthorized"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        default: {$ref: "#/components/responses/Failed"}
   /api/local/v1/status:
     get:
       summary: How this machine stands, even while its database is away
@@ -644,6 +708,9 @@ components:
         deleted_there: {type: integer}
         conflicts: {type: integer}
         latest_change: {type: [string, "null"], format: date-time}
+        files: {type: integer}
+        file_bytes: {type: integer}
+        files_missing: {type: integer}
     TableState:
       type: object
       properties:

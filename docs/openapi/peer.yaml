@@ -298,7 +298,7 @@ components:
         kind: {type: string}
         required_version: {type: string}
         current_version: {type: string}
-    Step: {enum: [greet, open, compare, pull, push, preview, verify, row-digests, reassert, renew, close]}
+    Step: {enum: [greet, open, compare, pull, push, preview, get-files, put-files, verify, row-digests, reassert, renew, close]}
     Listed:
       type: object
       properties:

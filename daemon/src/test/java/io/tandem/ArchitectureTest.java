@@ -18,6 +18,7 @@ class ArchitectureTest {
           "config",
           "store",
           "protocol",
+          "files",
           "sync",
           "home",
           "peer",

@@ -63,6 +63,24 @@ final class Client {
     return call(route, body.json().getBytes(UTF_8));
   }
 
+  /** Copies an answer that is not JSON, however long it takes, and returns its size. */
+  long download(String route, OutputStream out) {
+    try {
+      HttpURLConnection http = open(route);
+      if (http.getResponseCode() != HttpURLConnection.HTTP_OK) {
+        var unused = answerOf(http);
+      }
+      try (InputStream in = http.getInputStream()) {
+        return in.transferTo(out);
+      }
+    } catch (ConnectException e) {
+      throw notRunning(home);
+    } catch (IOException e) {
+      throw Problem.failed(
+          "The download broke off. Check the free space and the daemon's log, then try again.", e);
+    }
+  }
+
   private Answer call(String route, byte @Nullable [] body) {
     try {
       HttpURLConnection http = open(route);

@@ -21,6 +21,8 @@ final class Commands {
           HeldCommand.class,
           ConflictsCommand.class,
           VerifyCommand.class,
+          FilesCommand.class,
+          ExportCommand.class,
           DoctorCommand.class,
           UninstallCommand.class,
           CompletionCommand.class);

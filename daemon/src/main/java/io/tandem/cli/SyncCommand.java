@@ -84,10 +84,29 @@ final class SyncCommand extends Subcommand {
               + sync.text("peer")
               + " to see why.");
     }
+    if (total(sync, "files") > 0 && !sync.is("dry_run")) {
+      lines.add(
+          "Copied %s (%s)."
+              .formatted(
+                  Text.count(total(sync, "files"), "file"),
+                  Text.count(total(sync, "file_bytes"), "byte")));
+    }
+    if (total(sync, "files_missing") > 0) {
+      lines.add(
+          Text.count(total(sync, "files_missing"), "file")
+              + " missing."
+              + (sync.is("dry_run")
+                  ? ""
+                  : " Run `tandem files` here and on " + sync.text("peer") + " to see why."));
+    }
     for (Node table : sync.list("paused")) {
       lines.add(StatusCommand.stoppedTable(table));
     }
     return lines.toString();
+  }
+
+  private static long total(Node sync, String count) {
+    return sync.list("tables").stream().mapToLong(table -> table.number(count)).sum();
   }
 
   private static String headline(Node sync) {
@@ -107,7 +126,18 @@ final class SyncCommand extends Subcommand {
   }
 
   private static String byTable(List<Node> tables) {
-    Grid grid = new Grid().row("TABLE", "PULL", "PUSH", "DELETE HERE", "DELETE THERE", "CONFLICTS");
+    Grid grid =
+        new Grid()
+            .row(
+                "TABLE",
+                "PULL",
+                "PUSH",
+                "DELETE HERE",
+                "DELETE THERE",
+                "CONFLICTS",
+                "FILES",
+                "BYTES",
+                "LATEST CHANGE");
     for (Node table : tables) {
       grid.row(
           table.text("table"),
@@ -115,7 +145,10 @@ final class SyncCommand extends Subcommand {
           Text.number(table.number("pushed")),
           Text.number(table.number("deleted_here")),
           Text.number(table.number("deleted_there")),
-          Text.number(table.number("conflicts")));
+          Text.number(table.number("conflicts")),
+          Text.number(table.number("files")),
+          Text.number(table.number("file_bytes")),
+          table.has("latest_change") ? Text.time(table.text("latest_change")) : "");
     }
     return grid.toString();
   }

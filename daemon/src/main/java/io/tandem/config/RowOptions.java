@@ -16,8 +16,10 @@ public record RowOptions(
     long maxRowBytes,
     Map<String, String> pathMappings,
     @Nullable String initialSchema,
-    Scopes scopes) {
-  public static final RowOptions DEFAULT = new RowOptions(10L << 20, Map.of(), null, Scopes.NONE);
+    Scopes scopes,
+    long fileCacheBytes) {
+  public static final RowOptions DEFAULT =
+      new RowOptions(10L << 20, Map.of(), null, Scopes.NONE, 1L << 30);
 
   // A row is in memory a few times over while it is stored.
   private static final long LARGEST_ROW = 256L << 20;
@@ -27,7 +29,8 @@ public record RowOptions(
         root.get("max_row_size", RowOptions::rowSize).orElse(DEFAULT.maxRowBytes()),
         root.get("path_mappings", RowOptions::mappings).orElse(Map.of()),
         profile == null ? null : profile.schema(),
-        root.get("peers", PeersSection::read).orElse(Scopes.NONE));
+        root.get("peers", PeersSection::read).orElse(Scopes.NONE),
+        root.get("file_cache_size", Formats::size).orElse(DEFAULT.fileCacheBytes()));
   }
 
   private static long rowSize(Value value) {

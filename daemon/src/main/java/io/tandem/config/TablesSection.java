@@ -61,7 +61,10 @@ final class TablesSection {
                     table.get("soft_delete", Value::text).orElse(base.softDelete()),
                     local(table, base.local()),
                     parent(table, base.parent()),
-                    policy(table, base.policy())));
+                    policy(table, base.policy()),
+                    table
+                        .get("files", files -> FilesSection.read(files, base.files()))
+                        .orElse(base.files())));
     if (settings.identity().stream().anyMatch(settings.local()::contains)) {
       throw entry.problem(
           "has an identity column that never leaves this machine, so no peer could match its"

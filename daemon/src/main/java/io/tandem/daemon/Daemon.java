@@ -16,6 +16,7 @@ import io.tandem.model.TableState;
 import io.tandem.peer.Pairing;
 import io.tandem.peer.PeerClient;
 import io.tandem.peer.PeerServerVerticle;
+import io.tandem.store.FileOptions;
 import io.tandem.store.PathMappings;
 import io.tandem.store.StoreSettings;
 import io.tandem.store.postgres.DatabaseUrl;
@@ -70,7 +71,8 @@ public final class Daemon implements AutoCloseable {
             config.rows().maxRowBytes(),
             new PathMappings(config.rows().pathMappings()),
             config.rows().initialSchema(),
-            config.rows().scopes());
+            config.rows().scopes(),
+            new FileOptions(home.folder(), config.rows().fileCacheBytes()));
     store = PostgresStore.open(database.url(), database::revive, settings, machine);
     opened.push(store);
 
@@ -100,7 +102,8 @@ public final class Daemon implements AutoCloseable {
             adjustable,
             pairing,
             peerServer::listening,
-            database.description());
+            database.description(),
+            engine::files);
     LocalApiVerticle localApi =
         new LocalApiVerticle(config.localPort(), home.localToken(), services);
     engine.onEnded(localApi.metrics());

@@ -28,7 +28,10 @@ final class Answers {
 
   static void sendAs(RoutingContext http, int status, String contentType, Buffer body) {
     HttpServerResponse response = http.response();
-    if (!response.ended() && !response.closed()) {
+    if (response.headWritten() && !response.ended()) {
+      // Too late for an error; a cut connection tells the reader that the download is not whole.
+      var unused = http.request().connection().close();
+    } else if (!response.ended() && !response.closed()) {
       response
           .setStatusCode(status)
           .putHeader("Content-Type", contentType)

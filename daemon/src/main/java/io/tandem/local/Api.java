@@ -1,5 +1,6 @@
 package io.tandem.local;
 
+import io.tandem.model.Problem;
 import io.vertx.core.Context;
 import io.vertx.core.Future;
 import io.vertx.core.Handler;
@@ -8,6 +9,7 @@ import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -39,6 +41,22 @@ final class Api {
         .handler(http -> readBody(http, body -> run(http, body, workers.actions(), route)));
   }
 
+  /** A route whose answer is streamed. It may wait for a peer, so it counts as an action. */
+  void download(String path, Function<Call, Download> route) {
+    router
+        .get(PREFIX + path)
+        .handler(
+            http -> {
+              Call call =
+                  new Call(Map.copyOf(http.pathParams()), http.queryParams(), Buffer.buffer());
+              answer(
+                  http,
+                  workers.actions(),
+                  () -> stream(http, route.apply(call)),
+                  last -> http.response().end(last));
+            });
+  }
+
   /** A route outside the prefix, whose answer is not JSON. */
   void getText(String path, String contentType, Supplier<String> route) {
     router
@@ -50,6 +68,16 @@ final class Api {
                     workers.reads(),
                     () -> Buffer.buffer(route.get()),
                     text -> Answers.sendAs(http, 200, contentType, text)));
+  }
+
+  private static Buffer stream(RoutingContext http, Download download) {
+    try {
+      download.send(http.response());
+      return Buffer.buffer();
+    } catch (IOException e) {
+      throw Problem.failed(
+          "The file could not be read to its end. Check its rights, and try again.", e);
+    }
   }
 
   // Not BodyHandler, which would decode what `curl -d` sends as a form.

@@ -79,6 +79,7 @@ public final class LocalApiVerticle extends VerticleBase {
     new HistoryRoutes(services.machine(), services.store()).addTo(api);
     new ConflictRoutes(services.machine(), services.store()).addTo(api);
     new PeerRoutes(services.machine(), services.pairing()).addTo(api);
+    new FileRoutes(services.store(), services.files()).addTo(api);
 
     Answers.explainFailuresOf(router);
     return router;

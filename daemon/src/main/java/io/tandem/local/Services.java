@@ -1,6 +1,7 @@
 package io.tandem.local;
 
 import io.tandem.config.Settings;
+import io.tandem.files.Library;
 import io.tandem.model.Machine;
 import io.tandem.peer.Pairing;
 import io.tandem.store.Store;
@@ -20,4 +21,5 @@ public record Services(
     Settings settings,
     Pairing pairing,
     Supplier<String> listening,
-    String database) {}
+    String database,
+    Supplier<Library> files) {}

@@ -37,6 +37,8 @@ public record SyncResult(
    * What moved in one table, or would in a dry run. Deletes are part of pulled and pushed.
    *
    * @param latestChange the time of the newest row that moved
+   * @param files how many were sent, either way
+   * @param filesMissing rows that are stored without their file, on either machine
    */
   public record TableCounts(
       String table,
@@ -45,5 +47,8 @@ public record SyncResult(
       long deletedHere,
       long deletedThere,
       long conflicts,
-      @Nullable Instant latestChange) {}
+      @Nullable Instant latestChange,
+      long files,
+      long fileBytes,
+      long filesMissing) {}
 }

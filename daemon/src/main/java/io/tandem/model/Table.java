@@ -87,6 +87,21 @@ public record Table(
     return Cells.of(cells, absent);
   }
 
+  /** The value of the column that refers to a file; null if there is none, or it was not sent. */
+  public @Nullable String fileOf(Version version) {
+    FileSettings files = settings.files();
+    Cells cells = version.cells();
+    return files == null || cells == null ? null : cells.get(indexOf(files.column()));
+  }
+
+  /** What this machine stores for a cell that has arrived. */
+  public @Nullable String toStore(int column, @Nullable String cell) {
+    FileSettings files = settings.files();
+    return cell != null && files != null && files.column().equals(columns.get(column).name())
+        ? files.toStore(cell)
+        : cell;
+  }
+
   /** What these cells say of the row; null cells are a delete. */
   public Liveness livenessOf(@Nullable Cells cells) {
     if (cells == null) {

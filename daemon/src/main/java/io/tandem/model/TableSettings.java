@@ -20,11 +20,12 @@ public record TableSettings(
     @Nullable String softDelete,
     LocalColumns local,
     Parenthood parent,
-    Policy policy) {
+    Policy policy,
+    @Nullable FileSettings files) {
 
   public static final TableSettings DEFAULT =
       new TableSettings(
-          List.of(), null, null, LocalColumns.NONE, Parenthood.NONE, Policy.LAST_WRITE_WINS);
+          List.of(), null, null, LocalColumns.NONE, Parenthood.NONE, Policy.LAST_WRITE_WINS, null);
 
   /**
    * How a table's rows belong to another's.
@@ -42,7 +43,7 @@ public record TableSettings(
     List<String> columns = new ArrayList<>(identity);
     columns.addAll(local.namedColumns());
     columns.addAll(policy.editable());
-    Stream.of(timestamp, softDelete, parent.column())
+    Stream.of(timestamp, softDelete, parent.column(), files == null ? null : files.column())
         .filter(Objects::nonNull)
         .forEach(columns::add);
     return columns;
@@ -57,10 +58,11 @@ public record TableSettings(
         local.keeping(column),
         parent.column() != null && column.test(parent.column()) ? parent : Parenthood.NONE,
         new Policy(
-            policy.kind(), policy.authority(), policy.editable().stream().filter(column).toList()));
+            policy.kind(), policy.authority(), policy.editable().stream().filter(column).toList()),
+        files != null && column.test(files.column()) ? files : null);
   }
 
   public TableSettings withSoftDelete(String column) {
-    return new TableSettings(identity, timestamp, column, local, parent, policy);
+    return new TableSettings(identity, timestamp, column, local, parent, policy, files);
   }
 }

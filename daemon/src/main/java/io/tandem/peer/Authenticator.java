@@ -16,6 +16,8 @@ import java.util.regex.Pattern;
 
 /** Tells from a request's headers who is calling. The peer book is asked every time. */
 final class Authenticator {
+  static final String REVOKED = "The token has been revoked.";
+
   private static final Pattern BEARER = Pattern.compile("(?i)Bearer +(\\S+) *");
 
   private final PeerBook book;
@@ -95,6 +97,7 @@ final class Authenticator {
 
   private static Refusal revoked() {
     return Refusal.unauthorized(
-        "The token has been revoked. To pair again, run \"tandem invite\" on the other machine and \"tandem join\" on this one.");
+        REVOKED
+            + " To pair again, run \"tandem invite\" on the other machine and \"tandem join\" on this one.");
   }
 }

@@ -3,6 +3,7 @@ package io.tandem.peer;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.tandem.model.Problem;
 import io.tandem.model.Problem.Kind;
+import io.tandem.model.Revoked;
 import java.io.IOException;
 import java.net.UnknownHostException;
 import java.security.cert.CertificateException;
@@ -73,7 +74,10 @@ final class CallProblems {
       return new Problem(kind, message);
     }
     if (fromTandem) {
-      return new Problem(kind, target.label() + " refused this machine. " + message);
+      String refused = target.label() + " refused this machine. " + message;
+      return message.startsWith(Authenticator.REVOKED)
+          ? new Revoked(refused)
+          : new Problem(kind, refused);
     }
     String said = message.isEmpty() ? "" : " (" + message + ")";
     return new Problem(kind, "%s answered %d%s. %s".formatted(target, status, said, fixFor(kind)));

@@ -4,6 +4,7 @@ import io.tandem.home.HomeMachine;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
 import io.tandem.model.Problem.Kind;
+import io.tandem.protocol.Steps;
 import io.tandem.sync.Responder;
 import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
@@ -94,7 +95,7 @@ final class PeerRoutes {
     if (!STEP.matcher(step).matches()) {
       throw noSuchRoute();
     }
-    if (step.equals("push")) {
+    if (step.equals(Steps.PUSH) || step.equals(Steps.PUT_FILES)) {
       Guards.requireWriter(peer);
     }
     workers.serve(

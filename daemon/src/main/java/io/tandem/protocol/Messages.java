@@ -130,10 +130,29 @@ public final class Messages {
    * What became of a transfer.
    *
    * @param again whether one more round has something to move
+   * @param wants when set, nothing is stored yet: the replies to these come first
    */
-  public record Receipt(@Nullable String received, Applied applied, boolean again) {
+  public record Receipt(
+      @Nullable String received,
+      Applied applied,
+      boolean again,
+      FileMessages.@Nullable Wants wants,
+      List<FileMessages.Counts> files) {
     public Receipt {
       requireNonNull(applied);
+      files = List.copyOf(Objects.requireNonNullElse(files, List.of()));
+    }
+
+    public Receipt(@Nullable String received, Applied applied, boolean again) {
+      this(received, applied, again, null, List.of());
+    }
+
+    public static Receipt wanting(FileMessages.Wants wants) {
+      return new Receipt(null, Applied.nothing(0), false, wants, List.of());
+    }
+
+    public Receipt with(List<FileMessages.Counts> counts) {
+      return new Receipt(received, applied, again, wants, counts);
     }
   }
 

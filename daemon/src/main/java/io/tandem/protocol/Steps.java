@@ -8,6 +8,8 @@ public final class Steps {
   public static final String PULL = "pull";
   public static final String PUSH = "push";
   public static final String PREVIEW = "preview";
+  public static final String GET_FILES = "get-files";
+  public static final String PUT_FILES = "put-files";
   public static final String VERIFY = "verify";
   public static final String ROW_DIGESTS = "row-digests";
   public static final String REASSERT = "reassert";

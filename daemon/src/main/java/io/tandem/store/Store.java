@@ -19,6 +19,8 @@ public interface Store extends AutoCloseable {
 
   Sharing sharing();
 
+  Attachments attachments();
+
   Links links();
 
   SyncLog syncLog();

@@ -17,4 +17,5 @@ public record StoreSettings(
     long maxRowBytes,
     PathMappings paths,
     @Nullable String initialSchema,
-    Scopes scopes) {}
+    Scopes scopes,
+    FileOptions files) {}

@@ -173,10 +173,12 @@ record Agreement(
             .map(side -> side.limitsRows() + Json.write(side.veiled()))
             .sorted()
             .collect(joining());
+    Map<String, String> rules = new TreeMap<>(mine.rules());
+    rules.putAll(theirs.rules());
     offered.put(table.id(), List.of(mine, theirs));
     tables.add(table);
     shapes.put(table.id(), shape);
-    terms.put(table.id(), Digest.hex(shape + Json.write(mine.rules()) + scopes + sizeLimit));
+    terms.put(table.id(), Digest.hex(shape + Json.write(rules) + scopes + sizeLimit));
   }
 
   private void pause(String table, String peer, String why) {
@@ -206,7 +208,12 @@ record Agreement(
                 "column \"%s\" is %s here but %s there".formatted(column, here, there), "both"));
       }
     }
+    // A peer need not have a file column that is hidden from it.
+    boolean hidesFiles =
+        Stream.of(mine, theirs)
+            .anyMatch(side -> side.hides(side.rules().getOrDefault(Offers.FILES_RULE, "")));
     return keys(mine.rules(), theirs.rules()).stream()
+        .filter(rule -> !(hidesFiles && rule.equals(Offers.FILES_RULE)))
         .filter(rule -> !Objects.equals(mine.rules().get(rule), theirs.rules().get(rule)))
         .findFirst()
         .map(

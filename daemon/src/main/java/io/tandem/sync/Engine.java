@@ -2,6 +2,7 @@ package io.tandem.sync;
 
 import static java.util.stream.Collectors.joining;
 
+import io.tandem.files.Library;
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
@@ -58,9 +59,9 @@ public final class Engine implements Syncs, AutoCloseable {
       SyncLock lock,
       Path spool,
       Clock clock) {
-    this.local = new Local(machine, store, settings, lock, spool, clock);
+    this.local = new Local(machine, store, settings, lock, spool, clock, lines);
     this.lines = lines;
-    this.host = new Host(local, this::ended);
+    this.host = new Host(local, this::visitEnded);
     this.standings = new Standings(local);
   }
 
@@ -68,6 +69,7 @@ public final class Engine implements Syncs, AutoCloseable {
   public void start() {
     failUnfinished();
     local.store.sharing().checkSettings();
+    local.files.open();
     peersChanged();
     local.machine.onChange(() -> Threads.quietly("note the change of peers", this::peersChanged));
     local.store.onLogGrown(this::foldSoon);
@@ -76,6 +78,10 @@ public final class Engine implements Syncs, AutoCloseable {
 
   public Responder responder() {
     return host;
+  }
+
+  public Library files() {
+    return local.files.library;
   }
 
   Local local() {
@@ -270,8 +276,15 @@ public final class Engine implements Syncs, AutoCloseable {
 
   private SyncResult finish(Report report) {
     SyncResult result = report.record();
+    Threads.quietly("tidy the file cache", () -> local.files.tidyAfter(report));
     ended(report);
     return result;
+  }
+
+  // The peer is still waiting for its answer, and tidying may have to ask it something.
+  private void visitEnded(Report report) {
+    ended(report);
+    local.threads.inBackground("tidy the file cache", () -> local.files.tidyAfter(report));
   }
 
   private void ended(Report report) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
 import io.tandem.protocol.EntityType;
+import io.tandem.protocol.FileMessages.Wants;
 import io.tandem.protocol.Messages;
 import io.tandem.protocol.Messages.Close;
 import io.tandem.protocol.Messages.Greeting;
@@ -69,6 +70,9 @@ final class Host implements Responder {
     if (step.equals(Steps.RENEW)) {
       seatOf(caller).lastHeardNanos = System.nanoTime();
       return Messages.encode(new Nothing());
+    }
+    if (step.equals(Steps.GET_FILES)) {
+      return local.files.answer(caller, Messages.decode(body, Wants.class));
     }
     stepsOf(caller).lock();
     try {

@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What every sync of this machine works with. */
@@ -26,6 +27,7 @@ final class Local {
   final SyncLock lock;
   final Clock clock;
   final Offers offers;
+  final AttachedFiles files;
   final LiveEntries liveEntries = new LiveEntries();
   final Threads threads = new Threads();
 
@@ -42,7 +44,8 @@ final class Local {
       StoreSettings settings,
       SyncLock lock,
       Path spoolFolder,
-      Clock clock) {
+      Clock clock,
+      Function<Peer, Line> lines) {
     this.machine = machine;
     this.store = store;
     this.settings = settings;
@@ -50,6 +53,7 @@ final class Local {
     this.spoolFolder = spoolFolder;
     this.clock = clock;
     this.offers = new Offers(machine, store.sharing(), settings, clock);
+    this.files = new AttachedFiles(this, lines);
   }
 
   Spool spool(Peer peer) {

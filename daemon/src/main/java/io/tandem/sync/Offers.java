@@ -41,6 +41,8 @@ final class Offers {
 
   record Theirs(Offer offer, String digest) {}
 
+  static final String FILES_RULE = "files.column";
+
   private static final Logger LOG = System.getLogger(Offers.class.getName());
 
   private final Sharing sharing;
@@ -206,6 +208,8 @@ final class Offers {
                 rules.put(
                     "local_when of " + rule.column(),
                     rule.when() + " in " + new TreeSet<>(rule.isOneOf())));
+    Optional.ofNullable(table.settings().files())
+        .ifPresent(files -> rules.put(FILES_RULE, files.column()));
     Policy policy = table.settings().policy();
     rules.put("policy", policy.kind().name().toLowerCase(Locale.ROOT));
     if (policy.authority() != null) {

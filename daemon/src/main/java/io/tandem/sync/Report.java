@@ -9,6 +9,7 @@ import io.tandem.model.SyncResult;
 import io.tandem.model.SyncResult.Status;
 import io.tandem.model.SyncResult.TableCounts;
 import io.tandem.model.Table;
+import io.tandem.protocol.FileMessages;
 import io.tandem.store.Applied;
 import io.tandem.store.Links;
 import io.tandem.store.Links.Contact;
@@ -82,7 +83,16 @@ final class Report {
             t ->
                 add(
                     new TableCounts(
-                        t.table(), t.rows(), 0, t.deleted(), 0, t.conflicts(), latest(t))));
+                        t.table(),
+                        t.rows(),
+                        0,
+                        t.deleted(),
+                        0,
+                        t.conflicts(),
+                        latest(t),
+                        0,
+                        0,
+                        0)));
   }
 
   void pushed(Applied applied) {
@@ -93,7 +103,27 @@ final class Report {
         // A conflict that both sides see is counted once.
         TableCounts here = tables.get(t.table());
         long more = Math.max(0, t.conflicts() - (here == null ? 0 : here.conflicts()));
-        add(new TableCounts(t.table(), 0, t.rows(), 0, t.deleted(), more, latest(t)));
+        add(new TableCounts(t.table(), 0, t.rows(), 0, t.deleted(), more, latest(t), 0, 0, 0));
+      }
+    }
+  }
+
+  /** The count of missing files is a total, which a later round in one direction repeats. */
+  void files(List<FileMessages.Counts> counts, boolean isLaterRound) {
+    for (FileMessages.Counts t : counts) {
+      if (requireNonNull(agreement).names().contains(t.table())) {
+        add(
+            new TableCounts(
+                t.table(),
+                0,
+                0,
+                0,
+                0,
+                0,
+                null,
+                t.files(),
+                t.bytes(),
+                isLaterRound ? 0 : t.missing()));
       }
     }
   }
@@ -243,7 +273,10 @@ final class Report {
                 Stream.of(a.latestChange(), b.latestChange())
                     .filter(Objects::nonNull)
                     .max(Comparator.naturalOrder())
-                    .orElse(null)));
+                    .orElse(null),
+                a.files() + b.files(),
+                a.fileBytes() + b.fileBytes(),
+                a.filesMissing() + b.filesMissing()));
   }
 
   private long sum(ToLongFunction<TableCounts> count) {

@@ -57,6 +57,7 @@ final class Side {
   private static final Messages.Refetch NO_REFETCH = new Messages.Refetch(Set.of(), Set.of());
 
   final Agreement agreement;
+  final FileRounds files;
   private final Local local;
   private final Replica replica;
   private final Peer peer;
@@ -87,6 +88,7 @@ final class Side {
     this.peer = peer;
     this.agreement = agreement;
     this.terms = terms;
+    this.files = new FileRounds(local, peer, agreement);
     this.syncId = syncId;
     this.spool = local.spool(peer);
     spool.settle();
@@ -245,6 +247,7 @@ final class Side {
     differences
         .tables()
         .forEach((name, buckets) -> differing.put(agreement.table(name).id(), buckets));
+    differences.tables().keySet().forEach(name -> files.lookForGaps(agreement.table(name)));
   }
 
   /** The rows that the peer lacks, as a parcel that is still being packed. */
@@ -280,39 +283,77 @@ final class Side {
         });
   }
 
-  /** Stores a parcel, or only says what storing a manifest would do. */
+  /** Stores a parcel, or only says what storing a manifest would do. Files may be wanted first. */
   Receipt receive(InputStream body, boolean preview) throws IOException {
-    if (!agreement.accepts()) {
-      throw new Problem(
-          Problem.Kind.REFUSED, "This machine takes no rows from " + peer.name() + ".");
-    }
+    requireAccepts();
     Spool.Download download =
         spool.receive(body, bytes -> local.report(peer, "pulling", null, bytes, 0));
-    Parcel.Terms expected =
-        new Parcel.Terms(agreement.digest(), veils.layouts(), agreement.maxRowBytes());
-    Parcel.Watcher watcher =
-        (table, done, total) -> local.report(peer, "storing", table, done, total);
     try (download;
-        Parcel parcel = new Parcel(download.path(), download.growth(), expected, watcher)) {
+        Parcel parcel = parcel(download)) {
       if (preview || terms.dryRun()) {
         parcel.awaitSeal();
-        return new Receipt(received, replica.preview(delivery(parcel)), false);
+        Receipt foreseen = new Receipt(received, replica.preview(delivery(parcel)), false);
+        return terms.dryRun() ? files.begin(parcel, true, () -> foreseen) : foreseen;
       }
-      Applied applied = applyAsItArrives(parcel);
-      received = parcel.checkpoint();
-      if (veils.haveChanged()) {
-        local.store.links().saveVeils(peer.id(), veils.current());
-        veils = new Veils(agreement, veils.current());
+      if (!files.areNeeded()) {
+        return store(parcel, download.isResumed());
       }
-      asked = NO_REFETCH;
-      hasApplied = true;
-      // A resumed parcel is as old as its first attempt.
-      return new Receipt(received, applied, applied.hasCorrections() || download.isResumed());
+      parcel.awaitSeal();
+      download.keep();
+      return files.begin(parcel, false, () -> storeKept(download));
     } catch (Problem problem) {
       // A broken transfer is the cause of whatever then went wrong with the parcel.
       download.rethrowFailure();
       throw problem;
     }
+  }
+
+  /** Takes the replies to the last receipt's wants. With none open, asks for missing files. */
+  Receipt takeFiles(InputStream replies) throws IOException {
+    requireAccepts();
+    return files.isWaiting()
+        ? files.take(replies)
+        : files.begin(
+            null,
+            terms.dryRun(),
+            () -> new Receipt(received, Applied.nothing(local.store.held().count()), false));
+  }
+
+  private void requireAccepts() {
+    if (!agreement.accepts()) {
+      throw new Problem(
+          Problem.Kind.REFUSED, "This machine takes no rows from " + peer.name() + ".");
+    }
+  }
+
+  private Parcel parcel(Spool.Download download) throws IOException {
+    return new Parcel(
+        download.path(),
+        download.growth(),
+        new Parcel.Terms(agreement.digest(), veils.layouts(), agreement.maxRowBytes()),
+        (table, done, total) -> local.report(peer, "storing", table, done, total));
+  }
+
+  private Receipt storeKept(Spool.Download download) throws IOException {
+    try (Parcel parcel = parcel(download)) {
+      parcel.awaitSeal();
+      return store(parcel, download.isResumed());
+    } finally {
+      spool.discardIncoming();
+    }
+  }
+
+  private Receipt store(Parcel parcel, boolean isResumed) {
+    Applied applied = applyAsItArrives(parcel);
+    received = parcel.checkpoint();
+    if (veils.haveChanged()) {
+      local.store.links().saveVeils(peer.id(), veils.current());
+      veils = new Veils(agreement, veils.current());
+    }
+    asked = NO_REFETCH;
+    hasApplied = true;
+    // A resumed parcel is as old as its first attempt.
+    return new Receipt(received, applied, applied.hasCorrections() || isResumed);
   }
 
   private Applied applyAsItArrives(Parcel parcel) {

@@ -120,6 +120,7 @@ final class Spool {
   final class Download implements Closeable {
     private final GrowingFile file;
     private final boolean isResumed;
+    private boolean isKept;
     private final CompletableFuture<@Nullable Exception> failure;
 
     private Download(InputStream body, long from, LongConsumer progress) {
@@ -141,6 +142,12 @@ final class Spool {
       return isResumed;
     }
 
+    /** Leaves the whole parcel on disk, until {@link #discardIncoming}. It is never resumed. */
+    void keep() {
+      isKept = true;
+      incoming = null;
+    }
+
     void rethrowFailure() throws IOException {
       Exception cause = Threads.waitFor(failure);
       if (cause instanceof IOException broken) {
@@ -153,7 +160,7 @@ final class Spool {
     /** Waits for the transfer's end. Only the part of one that broke is kept. */
     @Override
     public void close() {
-      if (!(Threads.waitFor(failure) instanceof IOException)) {
+      if (!(Threads.waitFor(failure) instanceof IOException) && !isKept) {
         discardIncoming();
       }
     }
@@ -190,7 +197,7 @@ final class Spool {
     return new Download(body, start.bytes(), progress);
   }
 
-  private void discardIncoming() {
+  void discardIncoming() {
     incoming = null;
     delete(incomingFile);
   }

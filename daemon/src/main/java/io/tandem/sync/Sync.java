@@ -30,6 +30,7 @@ final class Sync {
   private final Report report;
   private final Side side;
   private final Remote remote;
+  private final Courier courier;
 
   Sync(Local local, Peer peer, Syncs.Request request, Report report, Side side, Remote remote) {
     this.local = local;
@@ -38,6 +39,7 @@ final class Sync {
     this.report = report;
     this.side = side;
     this.remote = remote;
+    this.courier = new Courier(local, peer, side, remote, report);
   }
 
   void run(Stance theirs) throws IOException {
@@ -52,6 +54,7 @@ final class Sync {
     exchange(theirs.hasNews() || ours.refetch().hasAny(), ours.hasNews(), theirs.partial());
 
     if (!request.dryRun()) {
+      courier.carryMissing();
       verifyMigratedTables();
     }
   }
@@ -121,8 +124,9 @@ final class Sync {
   private Receipt pull() {
     local.report(peer, "pulling");
     Pull wanted = new Pull(side.received(), local.spool(peer).partial(), side.asked());
-    return remote.exchange(
-        Steps.PULL, Messages.encode(wanted), parcel -> side.receive(parcel, false));
+    return courier.fetchFor(
+        remote.exchange(
+            Steps.PULL, Messages.encode(wanted), parcel -> side.receive(parcel, false)));
   }
 
   private boolean push(Messages.@Nullable Partial theirPartial) throws IOException {
@@ -138,6 +142,7 @@ final class Sync {
       local.spool(peer).rethrowPackingFailure();
       throw problem;
     }
+    receipt = courier.deliverFor(receipt);
     report.pushed(receipt.applied());
     if (!request.dryRun()) {
       side.confirmOrFail(receipt.received());

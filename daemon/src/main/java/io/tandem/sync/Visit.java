@@ -50,6 +50,7 @@ final class Visit {
         switch (step) {
           case Steps.COMPARE -> side.compare(Messages.decode(body, Digests.class));
           case Steps.PUSH, Steps.PREVIEW -> receive(body, step.equals(Steps.PREVIEW));
+          case Steps.PUT_FILES -> noted(side.takeFiles(body));
           case Steps.VERIFY -> compareContent(Messages.decode(body, Digests.class));
           case Steps.ROW_DIGESTS -> rowDigests(Messages.decode(body, RowsWanted.class));
           case Steps.REASSERT -> reassert(Messages.decode(body, Reassert.class));
@@ -77,7 +78,11 @@ final class Visit {
 
   private Receipt receive(InputStream body, boolean preview) throws IOException {
     Receipt receipt = side.receive(body, preview);
-    if (!preview) {
+    return preview ? receipt : noted(receipt);
+  }
+
+  private Receipt noted(Receipt receipt) {
+    if (receipt.wants() == null) {
       report.pulled(receipt.applied());
     }
     return receipt;

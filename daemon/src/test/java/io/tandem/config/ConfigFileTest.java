@@ -52,7 +52,8 @@ class ConfigFileTest {
             "gone_at",
             LocalColumns.NONE,
             TableSettings.Parenthood.NONE,
-            Policy.LAST_WRITE_WINS);
+            Policy.LAST_WRITE_WINS,
+            null);
     var project =
         new TableSettings(
             List.of(),
@@ -60,7 +61,8 @@ class ConfigFileTest {
             null,
             new LocalColumns(List.of("window_state"), Map.of("user_id", "5"), null, List.of()),
             TableSettings.Parenthood.NONE,
-            Policy.LAST_WRITE_WINS);
+            Policy.LAST_WRITE_WINS,
+            null);
 
     Config config = ConfigFile.parse(EVERY_KEY);
 

@@ -58,7 +58,10 @@ public final class FakeDaemon implements AfterEachCallback {
             SettingsFile.open(home, ConfigFile.parse("")),
             pairing,
             ownUrl::toString,
-            "app on 127.0.0.1");
+            "app on 127.0.0.1",
+            () -> {
+              throw new UnsupportedOperationException("no table has files");
+            });
     api = new LocalApiVerticle(port, home.localToken(), services);
     vertx.deployVerticle(api).await();
     return api.actualPort();

@@ -2,6 +2,7 @@ package io.tandem.simulation;
 
 import io.tandem.model.Scopes;
 import io.tandem.model.TableChoice;
+import io.tandem.store.FileOptions;
 import io.tandem.store.PathMappings;
 import io.tandem.store.StoreSettings;
 import io.vertx.core.Vertx;
@@ -33,7 +34,13 @@ final class Fleet implements AutoCloseable {
 
   static StoreSettings settings(TableChoice tables, Scopes scopes) {
     return new StoreSettings(
-        tables, DocumentedRule.GRACE, 1 << 20, PathMappings.NONE, null, scopes);
+        tables,
+        DocumentedRule.GRACE,
+        1 << 20,
+        PathMappings.NONE,
+        null,
+        scopes,
+        new FileOptions(Path.of(""), 0));
   }
 
   List<Node> take(int count) throws IOException {

@@ -13,6 +13,7 @@ import io.tandem.model.Scopes;
 import io.tandem.model.SyncResult;
 import io.tandem.model.TableChoice;
 import io.tandem.protocol.Steps;
+import io.tandem.store.FileOptions;
 import io.tandem.store.PathMappings;
 import io.tandem.store.StoreSettings;
 import io.tandem.store.postgres.DatabaseUrl;
@@ -136,7 +137,8 @@ class LockTest {
             RowOptions.DEFAULT.maxRowBytes(),
             PathMappings.NONE,
             null,
-            Scopes.NONE);
+            Scopes.NONE,
+            new FileOptions(site.home.folder(), 0));
     PostgresStore store =
         PostgresStore.open(
             DatabaseUrl.parse(site.database(), Map.of()), () -> {}, settings, machine);

@@ -4,14 +4,17 @@ import io.tandem.model.ConflictRule;
 import io.tandem.model.Resolver;
 import io.tandem.model.Texts;
 import io.tandem.store.Applied;
+import io.tandem.store.Attachments;
 import io.tandem.store.Delivery;
 import io.tandem.store.StoreSettings;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Runs an {@link Apply} in its transaction, and again if the application gets in its way. */
 final class Applier {
@@ -30,11 +33,21 @@ final class Applier {
   private final Versions versions;
   private final Sequences sequences;
   private final StoreSettings settings;
+  private volatile Attachments.@Nullable Placer placer;
 
   Applier(Versions versions, Sequences sequences, StoreSettings settings) {
     this.versions = versions;
     this.sequences = sequences;
     this.settings = settings;
+  }
+
+  void placeFilesWith(Attachments.Placer files) {
+    placer = files;
+  }
+
+  /** Empty where no table has files. */
+  Optional<Placement> placement(Session session) {
+    return Optional.ofNullable(placer).map(files -> new Placement(session, files));
   }
 
   /**
@@ -116,6 +129,11 @@ final class Applier {
     String checkpoint = delivery.arrival().checkpoint();
     if (checkpoint != null) {
       PgLinks.saveReceived(context.session(), delivery.from().id(), Texts.oneLine(checkpoint));
+    }
+    // Protocol 1.0 carries no files, and its dry run is an apply that is undone.
+    if (delivery.way() == Delivery.Way.VERSIONED) {
+      placement(context.session())
+          .ifPresent(files -> files.settle(context.catalogue(), delivery.from().id()));
     }
     return applied;
   }

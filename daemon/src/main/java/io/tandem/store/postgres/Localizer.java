@@ -88,7 +88,7 @@ final class Localizer {
       @Nullable String[] values = new String[count];
       boolean isOrphan = false;
       for (int column = 0; column < count; column++) {
-        String value = sent.get(column);
+        String value = table.table().toStore(column, sent.get(column));
         if (column == localId) {
           value = String.valueOf(plan.localId);
         } else if (column == uuidColumn) {

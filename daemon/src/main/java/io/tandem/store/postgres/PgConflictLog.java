@@ -1,6 +1,7 @@
 package io.tandem.store.postgres;
 
 import io.tandem.model.Cells;
+import io.tandem.model.FileSettings;
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import io.tandem.model.Problem;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** The conflict log, as the owner sees it. */
@@ -80,11 +82,17 @@ final class PgConflictLog implements ConflictLog {
           Row row = row(session, id);
           Entry conflict = entry(row);
           int tableId = row.getInteger("table_id");
+          AtomicReference<Table> table = new AtomicReference<>();
           applier.apply(
               session,
-              context -> asEdit(context, tableId, conflict, columns),
+              context -> {
+                Delivery edit = asEdit(context, tableId, conflict, columns);
+                table.set(edit.tables().get(0));
+                return edit;
+              },
               applied -> {
                 refuseIfHeld(session, tableId, conflict);
+                restoreFile(session, table.get(), conflict, columns);
                 session.update(
                     "update tandem.sync_conflict_log set restored_at = now(),"
                         + " dismissed_at = coalesce(dismissed_at, now()) where id = $1",
@@ -155,12 +163,26 @@ final class PgConflictLog implements ConflictLog {
     return new Delivery(self, Delivery.Way.VERSIONED, List.of(table.table()), row, 0, false);
   }
 
+  private void restoreFile(Session session, Table table, Entry conflict, Set<String> columns) {
+    FileSettings files = table.settings().files();
+    Map<String, @Nullable String> loser = loserOf(conflict);
+    if (files != null && loser != null && (columns.isEmpty() || columns.contains(files.column()))) {
+      applier
+          .placement(session)
+          .ifPresent(
+              placement -> placement.restore(table, conflict.id(), loser.get(files.column())));
+    }
+  }
+
+  private static @Nullable Map<String, @Nullable String> loserOf(Entry conflict) {
+    return conflict.resolution() == Resolution.LOCAL_WINS
+        ? conflict.remoteSnapshot()
+        : conflict.localSnapshot();
+  }
+
   private static @Nullable Cells restoredCells(
       Table table, Entry conflict, Set<String> columns, @Nullable Cells now) {
-    Map<String, @Nullable String> loser =
-        conflict.resolution() == Resolution.LOCAL_WINS
-            ? conflict.remoteSnapshot()
-            : conflict.localSnapshot();
+    Map<String, @Nullable String> loser = loserOf(conflict);
     if (columns.isEmpty()) {
       return loser == null ? null : table.cellsOf(loser);
     }

@@ -6,6 +6,7 @@ import io.tandem.model.Policy;
 import io.tandem.model.Problem;
 import io.tandem.model.Scope;
 import io.tandem.model.Table;
+import io.tandem.model.TableSettings;
 import io.tandem.store.Sharing;
 import io.tandem.store.StoreSettings;
 import java.time.Instant;
@@ -50,6 +51,7 @@ final class PgSharing implements Sharing {
         .tables()
         .named()
         .forEach((name, table) -> checkPolicy(catalogue, name, table.policy()));
+    settings.tables().named().forEach((name, table) -> checkFiles(catalogue, name, table));
     machine
         .peers()
         .forEach(
@@ -89,6 +91,24 @@ final class PgSharing implements Sharing {
 
   private PeerView view(UUID peer) {
     return PeerView.of(peer, machine, settings.scopes(), watch.lastSeen());
+  }
+
+  private void checkFiles(Catalogue catalogue, String name, TableSettings own) {
+    if (own.files() == null || catalogue.relations().isEmpty()) {
+      return;
+    }
+    Optional<String> fault =
+        catalogue.relations().stream()
+            .filter(r -> r.name().equals(name))
+            .findFirst()
+            .map(
+                r ->
+                    SettingsCheck.filesFault(
+                        r, SettingsCheck.inForce(r, own, settings.tables().rest())))
+            .orElse(Optional.of("There is no such table. Correct its name, or create it first."));
+    if (fault.isPresent()) {
+      throw Problem.usage("The table \"%s\" cannot have files. %s".formatted(name, fault.get()));
+    }
   }
 
   // A policy on a mistyped name would leave the real table unguarded.

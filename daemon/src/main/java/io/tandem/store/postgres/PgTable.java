@@ -2,6 +2,7 @@ package io.tandem.store.postgres;
 
 import static java.util.stream.Collectors.joining;
 
+import io.tandem.model.FileSettings;
 import io.tandem.model.ListText;
 import io.tandem.model.LocalColumns;
 import io.tandem.model.RowIdentity.Kind;
@@ -10,6 +11,7 @@ import io.tandem.store.postgres.Relation.Attribute;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -166,10 +168,20 @@ record PgTable(
     if (parent != 0) {
       return reference(parent, value);
     }
+    FileSettings files = table.settings().files();
+    if (files != null && !files.urlPrefix().isEmpty() && files.column().equals(attribute.name())) {
+      return withoutPrefix(value + "::text", files.urlPrefix());
+    }
     // The cast would drop trailing spaces, which only a bpchar of no fixed length cannot get back.
     return attribute.type().equals("bpchar") && !key.contains(attribute)
         ? "textin(bpcharout(" + value + "))"
         : value + "::text";
+  }
+
+  /** The path of a row's file, as it travels. */
+  String filePath(String row) {
+    String column = Objects.requireNonNull(table.settings().files()).column();
+    return "(" + cell(row, table.indexOf(column)) + " collate \"default\")";
   }
 
   /** A row's content as one text that is equal on machines where the rows are the same. */
@@ -236,6 +248,12 @@ record PgTable(
 
   private boolean hasNullableKey() {
     return key.stream().anyMatch(column -> !column.notNull());
+  }
+
+  // Only where the receiver would put a prefix back.
+  private static String withoutPrefix(String value, String prefix) {
+    return "case when starts_with(%1$s, %2$s) and substr(%1$s, length(%2$s) + 1) !~ %3$s then substr(%1$s, length(%2$s) + 1) else %1$s end"
+        .formatted(value, Sql.literal(prefix), Sql.literal(FileSettings.NOT_RELATIVE));
   }
 
   // An id may have been used before, so a stored row goes before any tombstone.

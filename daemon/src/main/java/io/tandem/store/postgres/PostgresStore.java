@@ -3,6 +3,7 @@ package io.tandem.store.postgres;
 import io.tandem.model.Machine;
 import io.tandem.model.TableChoice;
 import io.tandem.model.TableState;
+import io.tandem.store.Attachments;
 import io.tandem.store.ConflictLog;
 import io.tandem.store.Entities;
 import io.tandem.store.HeldRows;
@@ -29,6 +30,7 @@ public final class PostgresStore implements Store {
   private final PgReplica replica;
   private final PgEntities entities;
   private final PgSharing sharing;
+  private final PgAttachments attachments;
   private final LogListener listener;
   private final CommitWatch commits;
   private final Machine machine;
@@ -44,6 +46,7 @@ public final class PostgresStore implements Store {
     this.replica = new PgReplica(database, watch, folder, versions, applier, machine, settings);
     this.entities = new PgEntities(database, versions, watch, settings);
     this.sharing = new PgSharing(database, watch, machine, settings);
+    this.attachments = new PgAttachments(database, watch, versions, applier);
     this.listener = new LogListener(database, machine.id());
     this.commits = new CommitWatch(database, listener);
     listener.ensureListening();
@@ -120,6 +123,11 @@ public final class PostgresStore implements Store {
   @Override
   public Sharing sharing() {
     return sharing;
+  }
+
+  @Override
+  public Attachments attachments() {
+    return attachments;
   }
 
   @Override

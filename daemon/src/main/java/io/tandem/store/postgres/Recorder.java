@@ -71,6 +71,7 @@ final class Recorder {
       }
     }
     VersionWriter.write(context, table, changed.stream().filter(plan -> !plan.hasVersion).toList());
+    FileVerdicts.note(context, table, plans);
     outcomes.decided(table, plans);
     held.release(table, plans);
     log(table, conflicts, null);

@@ -1,5 +1,6 @@
 package io.tandem.store.postgres;
 
+import io.tandem.model.FileSettings;
 import io.tandem.model.LocalColumns;
 import io.tandem.model.TableSettings;
 import io.tandem.store.postgres.Relation.Attribute;
@@ -68,6 +69,10 @@ final class SettingsCheck {
                 .formatted(rule.column()));
       }
     }
+    Optional<String> filesFault = filesFault(relation, settings);
+    if (filesFault.isPresent()) {
+      return filesFault;
+    }
     return settings.local().always().stream()
         .map(relation::attribute)
         .filter(
@@ -80,6 +85,36 @@ final class SettingsCheck {
             column ->
                 "The local column \"%s\" needs a value in every row. Give it one with set_on_import."
                     .formatted(column.name()));
+  }
+
+  static Optional<String> filesFault(Relation relation, TableSettings settings) {
+    FileSettings files = settings.files();
+    if (files == null) {
+      return Optional.empty();
+    }
+    String name = files.column();
+    if (relation
+            .find(name)
+            .filter(column -> column.category() == 'S' && !column.generated())
+            .isEmpty()
+        || settings.local().contains(name)
+        || settings.local().conditional().stream().anyMatch(rule -> rule.column().equals(name))) {
+      return Optional.of(
+          "Its files need a text column that syncs, which \"%s\" is not. Correct tandem.yaml."
+              .formatted(name));
+    }
+    boolean isKey =
+        settings.identity().contains(name)
+            || relation.isInForeignKey(name)
+            || relation.uniques().stream()
+                .anyMatch(
+                    key ->
+                        key.columns().contains(name)
+                            && (key.primary() || relation.primaryKey().isEmpty()));
+    return isKey && !files.urlPrefix().isEmpty()
+        ? Optional.of(
+            "Its files column is a key, which must be equal on all machines. Take out url_prefix.")
+        : Optional.empty();
   }
 
   static boolean isRequired(Attribute column) {

@@ -37,7 +37,10 @@ final class StaleColumns {
           }
           Columns<RowVersions> c = new Columns<>(stored);
           c.uuids("id", RowVersions::id);
-          c.texts("value", row -> requireNonNull(cells(context, row)).get(column));
+          c.texts(
+              "value",
+              row ->
+                  table.table().toStore(column, requireNonNull(cells(context, row)).get(column)));
           boolean isHidden = requireNonNull(cells(context, stored.get(0))).isAbsent(column);
           String sql =
               "update %s r set %s = %s from %s, tandem.row_version v where v.id = s.id and v.table_id = %d and v.liveness <> 2 and %s and %s"

@@ -1,0 +1,137 @@
+package io.tandem.files;
+
+import io.tandem.model.FileContent;
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.Table;
+import io.tandem.protocol.FileMessages.Reply;
+import io.tandem.protocol.FileMessages.Wants;
+import io.tandem.store.Attachments.Reference;
+import io.tandem.store.FileIndex;
+import io.tandem.store.FileIndex.Entry;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.System.Logger;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps the copies that on-demand tables have fetched within a size, and within their rights. */
+public final class Cache {
+  private static final Logger LOG = System.getLogger(Cache.class.getName());
+
+  private final Shelves shelves;
+  private final Suppliers suppliers;
+  private final long capacity;
+
+  public Cache(Shelves shelves, Suppliers suppliers, long capacity) {
+    this.shelves = shelves;
+    this.suppliers = suppliers;
+    this.capacity = capacity;
+  }
+
+  public long capacity() {
+    return capacity;
+  }
+
+  public long size() {
+    return index().cachedBytes();
+  }
+
+  /** Drops the copies from a peer in the tables whose files it no longer shares. */
+  public void dropFrom(UUID peer, Predicate<Table> isRevoked) {
+    for (Shelf shelf : onDemand().stream().filter(s -> isRevoked.test(s.table())).toList()) {
+      eachCopy(
+          copy -> {
+            if (copy.table() == shelf.table().id() && peer.equals(copy.cachedFrom())) {
+              var unused = drop(shelf, copy);
+            }
+            return true;
+          });
+    }
+  }
+
+  /** Drops the copies whose rows have been deleted, or have left this machine's scope. */
+  public void dropOrphans() {
+    for (Shelf shelf : onDemand()) {
+      index().orphans(shelf.table()).forEach(copy -> drop(shelf, copy));
+    }
+  }
+
+  /**
+   * Evicts the least recently used copies while there are too many.
+   *
+   * @param spared a file that is about to be read
+   */
+  public void shrink(@Nullable Path spared) {
+    if (onDemand().isEmpty() || size() <= capacity) {
+      return;
+    }
+    Set<UUID> away = new HashSet<>();
+    eachCopy(
+        copy -> {
+          Shelf shelf = shelves.withId(copy.table()).orElse(null);
+          if (shelf == null || !shelf.settings().onDemand()) {
+            return true;
+          }
+          Path file = shelf.existing(copy.path()).orElse(null);
+          boolean mayGo = file == null || (!file.equals(spared) && hasOriginal(shelf, copy, away));
+          return !(mayGo && drop(shelf, copy)) || size() > capacity;
+        });
+  }
+
+  /** Only the peer's word, now, shows that this is not the only copy. */
+  private boolean hasOriginal(Shelf shelf, Entry copy, Set<UUID> away) {
+    for (Peer peer : suppliers.of(shelf.table())) {
+      UUID row =
+          away.contains(peer.id())
+              ? null
+              : shelves.attachments().rowWith(peer.id(), shelf.table(), copy.path()).orElse(null);
+      if (row == null) {
+        continue;
+      }
+      Fetch fetch = new Fetch(shelf, shelf.transit(), new Reference(row, copy.path(), null));
+      try (InputStream replies = suppliers.ask(peer, new Wants(List.of(fetch.want())))) {
+        Reply reply = Reply.read(replies);
+        FileContent theirs = reply.content();
+        if (theirs != null && theirs.isSameAs(copy.content()) && !reply.cached()) {
+          return true;
+        }
+      } catch (IOException | Problem unreachable) {
+        away.add(peer.id());
+      }
+    }
+    return false;
+  }
+
+  /** Least recently used first, for as long as the visitor returns true. */
+  private void eachCopy(Predicate<Entry> visitor) {
+    for (List<Entry> page = index().cachedAfter(0);
+        !page.isEmpty() && page.stream().allMatch(visitor); ) {
+      page = index().cachedAfter(page.get(page.size() - 1).used());
+    }
+  }
+
+  // Windows cannot delete a file that is open; the next occasion tries again.
+  private static boolean drop(Shelf shelf, Entry copy) {
+    try {
+      return shelf.drop(copy.path());
+    } catch (IOException e) {
+      LOG.log(Level.WARNING, Disk.failure(shelf.root().folder(), e).getMessage());
+      return false;
+    }
+  }
+
+  private List<Shelf> onDemand() {
+    return shelves.all().stream().filter(shelf -> shelf.settings().onDemand()).toList();
+  }
+
+  private FileIndex index() {
+    return shelves.attachments().index();
+  }
+}

@@ -1,0 +1,125 @@
+package io.tandem.files;
+
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Digest;
+import io.tandem.model.FileSettings;
+import io.tandem.model.Problem;
+import io.tandem.model.Table;
+import io.tandem.store.Attachments;
+import io.tandem.store.Attachments.Arrived;
+import io.tandem.store.Attachments.Placed;
+import io.tandem.store.Store;
+import java.io.IOException;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** The folders of all tables that have files. */
+public final class Shelves implements Attachments.Placer {
+  private record Folders(Root root, Path transit) {}
+
+  private final Store store;
+  private final Path home;
+  private final Map<String, Folders> byTable = new ConcurrentHashMap<>();
+
+  /** A root that is not absolute starts from the home folder. */
+  public Shelves(Store store, Path home) {
+    this.store = store;
+    this.home = home;
+  }
+
+  /** Creates the roots, and fails with a {@code USAGE} problem if one cannot be used. */
+  public void open() {
+    store.attachments().placeWith(this);
+    var unused = all();
+  }
+
+  @Override
+  public Optional<Placed> place(Arrived file) {
+    Shelf shelf = of(file.table());
+    return Disk.under(shelf.root().folder(), () -> shelf.place(file));
+  }
+
+  @Override
+  public boolean restore(Table table, String path, @Nullable String sha256) {
+    Shelf shelf = of(table);
+    return Disk.under(shelf.root().folder(), () -> shelf.restore(path, sha256));
+  }
+
+  Store store() {
+    return store;
+  }
+
+  Attachments attachments() {
+    return store.attachments();
+  }
+
+  List<Shelf> all() {
+    return store.lastSchema().tables().stream()
+        .filter(table -> table.settings().files() != null)
+        .map(this::of)
+        .toList();
+  }
+
+  Optional<Shelf> named(String table) {
+    return store.lastSchema().named(table).filter(t -> t.settings().files() != null).map(this::of);
+  }
+
+  Optional<Shelf> withId(int table) {
+    return all().stream().filter(shelf -> shelf.table().id() == table).findFirst();
+  }
+
+  Shelf of(Table table) {
+    Folders folders =
+        byTable.computeIfAbsent(
+            table.name(), name -> folders(name, requireNonNull(table.settings().files())));
+    return new Shelf(table, folders.root(), folders.transit(), attachments().index());
+  }
+
+  private Folders folders(String table, FileSettings settings) {
+    String written =
+        settings.root() != null
+            ? settings.root()
+            : "files/" + URLEncoder.encode(table, StandardCharsets.UTF_8);
+    try {
+      Root root = new Root(home.resolve(written));
+      if (home.toRealPath().startsWith(root.folder())) {
+        throw Problem.usage(
+            "The files root of \"%s\" contains the home folder, whose keys a peer could then fetch. Choose a narrower root."
+                .formatted(table));
+      }
+      return new Folders(root, transitFor(root).resolve(Digest.hex(table)));
+    } catch (IOException | InvalidPathException e) {
+      throw Problem.usage(
+          "The files root of \"%s\", %s, is not a folder and cannot be made one. Create it, or correct tandem.yaml."
+              .formatted(table, written));
+    }
+  }
+
+  /** Out of the application's sight if possible, but always one atomic move from the root. */
+  private Path transitFor(Root root) {
+    Path inHome = home.resolve("transit");
+    Path probe = inHome.resolve("probe");
+    try {
+      Files.createDirectories(inHome);
+      Files.write(probe, new byte[0]);
+      try {
+        Files.delete(Files.move(probe, root.folder().resolve(".tandem-probe"), ATOMIC_MOVE));
+      } finally {
+        Files.deleteIfExists(probe);
+      }
+      return inHome;
+    } catch (IOException otherDisk) {
+      return root.folder().resolve(Root.OWN_FOLDER).resolve("transit");
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.Conflict;
+import io.tandem.model.Decision;
+import io.tandem.model.FileSettings;
+import io.tandem.model.Policy;
+import io.tandem.model.Table;
+import io.tandem.model.Version;
+import io.tandem.store.Attachments.Verdict;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Notes, for each row that an apply has stored, whether its file replaces the one that is here. */
+final class FileVerdicts {
+  private record Judged(UUID row, String path, Verdict verdict, @Nullable UUID conflict) {}
+
+  private FileVerdicts() {}
+
+  static void note(ApplyContext context, PgTable pgTable, List<Plan> plans) {
+    Table table = pgTable.table();
+    if (table.settings().files() == null) {
+      return;
+    }
+    List<Judged> judged =
+        plans.stream()
+            .filter(plan -> !plan.isTurnedAway())
+            .flatMap(
+                plan ->
+                    plan.arriving.versions().stream()
+                        .map(table::fileOf)
+                        .filter(FileSettings::namesFile)
+                        .distinct()
+                        .map(path -> judge(table, plan, path, context.stamp().machineName())))
+            .toList();
+    if (judged.isEmpty()) {
+      return;
+    }
+    Columns<Judged> c = new Columns<>(judged);
+    c.uuids("id", Judged::row);
+    c.texts("path", Judged::path);
+    c.texts("verdict", file -> file.verdict().name());
+    c.uuids("conflict", Judged::conflict);
+    String sql =
+        """
+        update tandem.attachment a set verdict = s.verdict, decided = %d, caused = s.conflict
+        from %s where a.entity_uuid = s.id and a.table_id = %d and a.path = s.path and a.conflict = %s
+        """
+            .formatted(
+                context.stamp().changeNumber(), c.source("s"), table.id(), Placement.NO_CONFLICT);
+    context.session().update(sql, c.parameters());
+  }
+
+  private static Judged judge(Table table, Plan plan, String path, String machine) {
+    UUID conflict =
+        plan.decision().conflicts().stream()
+            .filter(found -> path.equals(table.fileOf(found.loser())))
+            .map(Conflict::id)
+            .findFirst()
+            .orElse(null);
+    return new Judged(plan.id, path, verdict(table, plan, path, machine), conflict);
+  }
+
+  private static Verdict verdict(Table table, Plan plan, String path, String machine) {
+    Decision decision = plan.decision();
+    if (!path.equals(table.fileOf(decision.winner())) || isGuarded(table, plan, machine)) {
+      return Verdict.LOSES;
+    }
+    if (!plan.isInTable()) {
+      return Verdict.WINS;
+    }
+
+    // A sender that has seen this machine's version has already chosen between the two files.
+    Version here = requireNonNull(plan.stored).winner();
+    boolean hasSeenOurs =
+        plan.arriving.versions().stream().anyMatch(v -> v.isSameWrite(here) || v.replaces(here));
+    if (here.isForbidden() || (hasSeenOurs && plan.arriving.contains(decision.winner()))) {
+      return Verdict.WINS;
+    }
+    if (decision.isMerge() || decision.conflicts().isEmpty()) {
+      return Verdict.TIES;
+    }
+    return plan.arriving.contains(decision.winner()) ? Verdict.WINS : Verdict.LOSES;
+  }
+
+  /** A policy that protects the row protects its file. */
+  private static boolean isGuarded(Table table, Plan plan, String machine) {
+    Policy policy = table.settings().policy();
+    if (policy.isAuthority(machine)) {
+      return !policy.editable().contains(requireNonNull(table.settings().files()).column());
+    }
+    return plan.arriving.versions().stream()
+        .anyMatch(version -> version.isForbidden() && !plan.storedSet().contains(version));
+  }
+}

@@ -1,0 +1,256 @@
+package io.tandem.store.postgres;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tandem.model.FileContent;
+import io.tandem.model.FileSettings;
+import io.tandem.model.Table;
+import io.tandem.store.Attachments;
+import io.tandem.store.FileIndex;
+import io.tandem.store.Page;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The table {@code tandem.attachment}, and what the application's rows say of files. */
+final class PgAttachments implements Attachments {
+  private final Database database;
+  private final CatalogueWatch watch;
+  private final Versions versions;
+  private final Applier applier;
+
+  PgAttachments(Database database, CatalogueWatch watch, Versions versions, Applier applier) {
+    this.database = database;
+    this.watch = watch;
+    this.versions = versions;
+    this.applier = applier;
+  }
+
+  @Override
+  public void placeWith(Placer placer) {
+    applier.placeFilesWith(placer);
+  }
+
+  @Override
+  public Optional<String> pathSharedWith(UUID peer, Table table, UUID row) {
+    return shared(peer, table, files -> files.pathOf(row));
+  }
+
+  @Override
+  public boolean isSharedWith(UUID peer, Table table, Reference file) {
+    return shared(peer, table, files -> files.includes(file));
+  }
+
+  @Override
+  public Optional<UUID> rowWith(UUID machine, Table table, String path) {
+    return shared(machine, table, files -> files.rowWith(path));
+  }
+
+  @Override
+  public Optional<String> loserOf(Table table, UUID conflict) {
+    String sql = "select sha256 from tandem.loser_file where conflict_uuid = $1 and table_id = $2";
+    return database
+        .with(session -> session.list(sql, row -> row.getString(0), conflict, table.id()))
+        .stream()
+        .findFirst();
+  }
+
+  @Override
+  public void expect(UUID peer, Table table, List<Reference> references) {
+    if (references.isEmpty()) {
+      return;
+    }
+    Columns<Reference> c = new Columns<>(references.stream().distinct().toList());
+    c.uuids("id", Reference::row);
+    c.texts("path", Reference::path);
+    c.uuids("conflict", Reference::conflict);
+    String sql =
+        """
+        insert into tandem.attachment as a (table_id, entity_uuid, path, conflict, peer_id, unproven)
+        select %d, s.id, s.path, coalesce(s.conflict, %s), '%s', %s from %s
+        where not exists (select from tandem.loser_file k where k.conflict_uuid = s.conflict and k.table_id = %1$d)
+        on conflict (entity_uuid, table_id, md5(path), conflict) do update
+        set peer_id = excluded.peer_id, state = 'expected', unproven = a.unproven or excluded.unproven
+        """;
+    var unused =
+        shared(
+            peer,
+            table,
+            files ->
+                files
+                    .session()
+                    .update(
+                        sql.formatted(
+                            table.id(),
+                            Placement.NO_CONFLICT,
+                            peer,
+                            files.isClaim("s.path"),
+                            c.source("s")),
+                        c.parameters()));
+  }
+
+  @Override
+  public void expectWhere(UUID peer, Table table, Predicate<String> test) {
+    for (UUID after = new UUID(0, 0); ; ) {
+      List<Reference> page = referencesAfter(peer, table, after);
+      if (page.isEmpty()) {
+        return;
+      }
+      expect(
+          peer,
+          table,
+          page.stream()
+              .filter(file -> FileSettings.namesFile(file.path()) && test.test(file.path()))
+              .toList());
+      after = page.get(page.size() - 1).row();
+    }
+  }
+
+  @Override
+  public void expectMissing(UUID peer, int limit) {
+    update(
+        """
+        update tandem.attachment set state = 'expected' where id in (select id from tandem.attachment
+          where peer_id = $1 and state = 'missing' order by tried limit $2::integer)""",
+        peer,
+        limit);
+  }
+
+  @Override
+  public List<Expected> expected(UUID peer, Table table, int limit) {
+    String sql =
+        """
+        select id, entity_uuid, path, nullif(conflict, %s), unproven from tandem.attachment
+        where table_id = $2 and state = 'expected' and peer_id = $1 order by id limit %d
+        """
+            .formatted(Placement.NO_CONFLICT, limit);
+    return database.with(
+        session ->
+            session.list(
+                sql,
+                row ->
+                    new Expected(
+                        row.getLong(0),
+                        new Reference(row.getUUID(1), row.getString(2), row.getUUID(3)),
+                        row.getBoolean(4)),
+                peer,
+                table.id()));
+  }
+
+  @Override
+  public void markArrived(Expected file, FileContent content) {
+    update(
+        "update tandem.attachment set state = 'arrived', sha256 = $2, size = $3, modified = $4 where id = $1",
+        file.id(),
+        content.sha256(),
+        content.size(),
+        content.modified());
+  }
+
+  @Override
+  public void markMissing(Expected file, String reason) {
+    update(
+        "update tandem.attachment set state = 'missing', reason = $2, tried = now() where id = $1",
+        file.id(),
+        reason);
+  }
+
+  @Override
+  public void markSkipped(Expected file) {
+    update(
+        file.unproven()
+            ? "update tandem.attachment set state = 'settled', reason = null where id = $1"
+            : "delete from tandem.attachment where id = $1",
+        file.id());
+  }
+
+  @Override
+  public void settle(UUID peer) {
+    database.runExclusively(
+        session -> {
+          Catalogue catalogue = versions.fold(session);
+          session.transaction(
+              "begin", () -> applier.placement(session).ifPresent(p -> p.settle(catalogue, peer)));
+        });
+  }
+
+  @Override
+  public boolean isWaiting(String sha256) {
+    return database.with(
+        session ->
+            session.exists(
+                "select from tandem.attachment where sha256 = $1 and state in ('arrived', 'expected')",
+                sha256));
+  }
+
+  @Override
+  public long countMissing(UUID peer, Table table) {
+    return database.with(
+        session ->
+            session.number(
+                "select count(*) from tandem.attachment where table_id = $2 and state = 'missing' and peer_id = $1",
+                peer,
+                table.id()));
+  }
+
+  @Override
+  public Page<Missing> missing(@Nullable Long before, int limit) {
+    return database.with(
+        session ->
+            Pages.read(
+                session,
+                "t.id, s.name, t.entity_uuid, t.path, t.reason",
+                "from tandem.attachment t join tandem.synced_table s on s.id = t.table_id"
+                    + " where t.state in ('missing', 'settled') and t.reason is not null",
+                "octet_length(t.path)",
+                before,
+                limit,
+                row ->
+                    new Missing(
+                        row.getLong("id"),
+                        row.getString("name"),
+                        row.getUUID("entity_uuid"),
+                        row.getString("path"),
+                        row.getString("reason"))));
+  }
+
+  @Override
+  public FileIndex index() {
+    return new PgFileIndex(database, watch);
+  }
+
+  @Override
+  public void family(Table table, String key, FamilyReader reader) {
+    Catalogue catalogue = watch.current();
+    database.run(session -> new Family(session, catalogue).read(catalogue.of(table), key, reader));
+  }
+
+  private List<Reference> referencesAfter(UUID peer, Table table, UUID after) {
+    return shared(
+        peer,
+        table,
+        files ->
+            files
+                .session()
+                .list(
+                    "select v.id, %1$s from %2$s and v.id > $1 and %1$s is not null order by v.id limit 5000"
+                        .formatted(files.table().filePath("r"), files.rows()),
+                    row -> new Reference(row.getUUID(0), requireNonNull(row.getString(1)), null),
+                    after));
+  }
+
+  private <T> T shared(UUID peer, Table table, Function<SharedFiles, T> work) {
+    Catalogue catalogue = watch.lastSeen();
+    PeerView view = versions.view(peer, catalogue);
+    return database.with(
+        session -> work.apply(new SharedFiles(session, view, catalogue.of(table))));
+  }
+
+  // The commit of the rows, which follows, takes these writes to the disk as well.
+  private void update(String sql, Object... parameters) {
+    database.run(session -> session.update(sql + Sql.WITHOUT_FLUSH, parameters));
+  }
+}

@@ -1,0 +1,102 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.FileContent;
+import io.tandem.model.Table;
+import io.tandem.store.FileIndex;
+import io.vertx.sqlclient.Row;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** The table {@code tandem.file}. An entry lost in a crash costs one more reading of its file. */
+final class PgFileIndex implements FileIndex {
+  private static final String SELECT =
+      "select table_id, path, sha256, size, modified, cached_from, used from tandem.file f where ";
+  private static final String IS_FILE = "table_id = $1 and md5(path) = md5($2)";
+
+  private final Database database;
+  private final CatalogueWatch watch;
+
+  PgFileIndex(Database database, CatalogueWatch watch) {
+    this.database = database;
+    this.watch = watch;
+  }
+
+  @Override
+  public Optional<Entry> get(Table table, String path) {
+    return list(IS_FILE, table.id(), path).stream().findFirst();
+  }
+
+  @Override
+  public void put(Table table, String path, FileContent content, @Nullable UUID cachedFrom) {
+    String sql =
+        """
+        insert into tandem.file (table_id, path, sha256, size, modified, cached_from)
+        values ($1, $2, $3, $4, $5, $6)
+        on conflict (table_id, md5(path)) do update
+        set sha256 = $3, size = $4, modified = $5, cached_from = $6, used = excluded.used
+        """;
+    database.run(
+        session ->
+            session.update(
+                sql + Sql.WITHOUT_FLUSH,
+                table.id(),
+                path,
+                content.sha256(),
+                content.size(),
+                content.modified(),
+                cachedFrom));
+  }
+
+  @Override
+  public void remove(Table table, String path) {
+    database.run(
+        session -> session.update("delete from tandem.file where " + IS_FILE, table.id(), path));
+  }
+
+  @Override
+  public List<Entry> withContent(String sha256) {
+    return list("sha256 = $1 limit 5", sha256);
+  }
+
+  @Override
+  public long cachedBytes() {
+    return database.with(
+        session ->
+            session.number(
+                "select coalesce(sum(size), 0)::bigint from tandem.file where cached_from is not null"));
+  }
+
+  @Override
+  public List<Entry> cachedAfter(long used) {
+    return list("cached_from is not null and used > $1 order by used limit 200", used);
+  }
+
+  @Override
+  public List<Entry> orphans(Table shape) {
+    PgTable table = watch.lastSeen().of(shape);
+    return list(
+        "table_id = $1 and cached_from is not null and not exists (select from %s r where %s = f.path)"
+            .formatted(table.relation().rows(), table.filePath("r")),
+        table.id());
+  }
+
+  private List<Entry> list(String condition, Object... parameters) {
+    return database.with(
+        session -> session.list(SELECT + condition, PgFileIndex::entry, parameters));
+  }
+
+  static FileContent content(Row row) {
+    return new FileContent(row.getString("sha256"), row.getLong("size"), row.getLong("modified"));
+  }
+
+  private static Entry entry(Row row) {
+    return new Entry(
+        row.getInteger("table_id"),
+        row.getString("path"),
+        content(row),
+        row.getUUID("cached_from"),
+        row.getLong("used"));
+  }
+}

@@ -1,0 +1,133 @@
+package io.tandem.store.postgres;
+
+import io.tandem.model.FileSettings;
+import io.tandem.model.Table;
+import io.tandem.store.Attachments.Arrived;
+import io.tandem.store.Attachments.Placed;
+import io.tandem.store.Attachments.Placer;
+import io.tandem.store.Attachments.Verdict;
+import io.vertx.sqlclient.Row;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** The last step before rows are committed: has their files put in place. */
+record Placement(Session session, Placer placer) {
+  static final String NO_CONFLICT = "'00000000-0000-0000-0000-000000000000'::uuid";
+
+  private static final String NOT_HELD =
+      "not exists (select from tandem.held_row h where h.entity_uuid = a.entity_uuid and h.table_id = a.table_id)";
+
+  /** Leaves alone the files of held rows, and those of another peer's unfinished transfer. */
+  void settle(Catalogue catalogue, UUID peer) {
+    for (PgTable table : catalogue.tables()) {
+      if (table.table().settings().files() != null
+          && session.exists("select from tandem.attachment where table_id = " + table.id())) {
+        // Rows go first, since a conflict's loser is told from the file that they leave in place.
+        placeAll(table, peer, "a.conflict = " + NO_CONFLICT);
+        placeAll(table, peer, "a.conflict <> " + NO_CONFLICT);
+        session.update(
+            "delete from tandem.attachment a where table_id = %d and peer_id = $1 and state in ('missing', 'settled') and %s and not %s"
+                .formatted(table.id(), NOT_HELD, isCurrent(table)),
+            peer);
+      }
+    }
+  }
+
+  /** Gives a row that was restored from a conflict the file that it had. */
+  void restore(Table table, long conflict, @Nullable String path) {
+    if (path == null || !FileSettings.namesFile(path)) {
+      return;
+    }
+    Row entry =
+        session.one(
+            """
+            select k.sha256, c.entity_uuid, coalesce(c.source, c.remote_machine) as peer
+            from tandem.sync_conflict_log c left join tandem.loser_file k using (conflict_uuid, table_id)
+            where c.id = $1
+            """,
+            conflict);
+    if (!placer.restore(table, path, entry.getString(0))) {
+      session.update(
+          """
+          insert into tandem.attachment (table_id, entity_uuid, path, peer_id, state, reason)
+          select $1, $2, $3, $4, 'missing', 'The row was restored from a conflict, and its file never came here.'
+          where $4::uuid is not null on conflict do nothing
+          """,
+          table.id(),
+          entry.getUUID(1),
+          path,
+          entry.getUUID(2));
+    }
+  }
+
+  /** The condition that the row of the entry {@code a} refers to its path. */
+  static String isCurrent(PgTable table) {
+    return """
+        exists (select from tandem.row_version v join %s r on %s where v.id = a.entity_uuid
+          and v.table_id = a.table_id and v.liveness <> 2 and %s = a.path and a.conflict = %s)"""
+        .formatted(
+            table.relation().rows(), table.isRowOf("r", "v"), table.filePath("r"), NO_CONFLICT);
+  }
+
+  private void placeAll(PgTable table, UUID peer, String which) {
+    // A verdict lapses when the row is written again.
+    String sql =
+        """
+        select a.*, %s as is_current, coalesce(nullif(a.conflict, %s), a.caused) as lost_in,
+          exists (select from tandem.row_version v where v.id = a.entity_uuid
+            and v.table_id = a.table_id and v.change_number = a.decided) as is_fresh
+        from tandem.attachment a
+        where table_id = %d and state = 'arrived' and (peer_id = $1 or verdict is not null) and %s
+          and (%s or a.conflict <> %2$s)
+        order by id limit 500
+        """
+            .formatted(isCurrent(table), NO_CONFLICT, table.id(), which, NOT_HELD);
+    for (List<Row> rows; !(rows = session.list(sql, row -> row, peer)).isEmpty(); ) {
+      rows.forEach(row -> place(table, row));
+    }
+  }
+
+  private void place(PgTable table, Row row) {
+    long id = row.getLong("id");
+    boolean unproven = row.getBoolean("unproven");
+    String verdict = row.getString("verdict");
+    Arrived file =
+        new Arrived(
+            table.table(),
+            row.getString("path"),
+            PgFileIndex.content(row),
+            row.getUUID("peer_id"),
+            verdict == null || unproven || !row.getBoolean("is_fresh")
+                ? Verdict.LOSES
+                : Verdict.valueOf(verdict),
+            // Without a verdict, the peer may have named a row that is outside its scope.
+            row.getBoolean("is_current") && (verdict != null || !unproven));
+    Optional<Placed> outcome = placer.place(file);
+    if (outcome.isEmpty()) {
+      mark(id, "missing", "It was removed from this machine before its row could be stored.");
+      return;
+    }
+
+    Placed placed = outcome.get();
+    UUID conflict = row.getUUID("lost_in");
+    if (conflict != null && (placed.setAside() != null || !file.isCurrent())) {
+      session.update(
+          "insert into tandem.loser_file values ($1, $2, $3) on conflict do nothing",
+          conflict,
+          table.id(),
+          placed.setAside() != null ? placed.setAside() : file.content().sha256());
+    }
+    if (unproven && !placed.inPlace()) {
+      mark(id, "settled", "Another file has that path. The peer's is in .tandem/kept.");
+    } else {
+      session.update("delete from tandem.attachment where id = $1", id);
+    }
+  }
+
+  private void mark(long id, String state, String reason) {
+    session.update(
+        "update tandem.attachment set state = $2, reason = $3 where id = $1", id, state, reason);
+  }
+}
