@@ -32,7 +32,8 @@ final class InitCommand extends Subcommand {
   @Option(
       names = "--profile",
       paramLabel = "NAME",
-      description = "Table settings for one application: promptmanager, or the path of your own.")
+      description =
+          "Table settings for one application: promptmanager, reporting, research, or the path of your own.")
   @Nullable String profile;
 
   @Override

@@ -10,6 +10,7 @@ import java.util.concurrent.atomic.AtomicLong;
 /** A loopback relay to a machine's peer port that can cut the connection in mid-transfer. */
 public final class Wire implements AutoCloseable {
   private final ServerSocket server;
+  private final AtomicLong relayed = new AtomicLong();
   private final AtomicLong towards = new AtomicLong(Long.MAX_VALUE);
   private final AtomicLong back = new AtomicLong(Long.MAX_VALUE);
 
@@ -39,6 +40,11 @@ public final class Wire implements AutoCloseable {
     back.set(bytes);
   }
 
+  /** How many bytes have passed, both ways. */
+  public long bytes() {
+    return relayed.get();
+  }
+
   @Override
   public void close() throws IOException {
     server.close();
@@ -48,7 +54,7 @@ public final class Wire implements AutoCloseable {
     void run() throws IOException;
   }
 
-  private static void relay(Socket from, Socket to, AtomicLong budget) throws IOException {
+  private void relay(Socket from, Socket to, AtomicLong budget) throws IOException {
     try (from;
         to) {
       byte[] buffer = new byte[8192];
@@ -57,6 +63,7 @@ public final class Wire implements AutoCloseable {
           budget.set(Long.MAX_VALUE);
           return;
         }
+        relayed.addAndGet(read);
         to.getOutputStream().write(buffer, 0, read);
       }
     }
