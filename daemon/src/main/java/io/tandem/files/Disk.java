@@ -76,19 +76,23 @@ final class Disk {
     return HexFormat.of().formatHex(digest.digest());
   }
 
+  static Path folderOf(Path file) {
+    return Objects.requireNonNull(file.getParent());
+  }
+
   static long modified(Path file) throws IOException {
     return Files.getLastModifiedTime(file).to(TimeUnit.MICROSECONDS);
   }
 
   /** Replaces the target in one step, so that a reader sees the old file or the new. */
   static void move(Path file, Path target) throws IOException {
-    Files.createDirectories(target.getParent());
+    Files.createDirectories(folderOf(target));
     Files.move(file, target, ATOMIC_MOVE);
-    flushFolder(target.getParent());
+    flushFolder(folderOf(target));
   }
 
   static void copy(Path file, Path target) throws IOException {
-    Files.createDirectories(target.getParent());
+    Files.createDirectories(folderOf(target));
     Files.copy(file, target, REPLACE_EXISTING, COPY_ATTRIBUTES);
     try (FileChannel written = FileChannel.open(target, StandardOpenOption.WRITE)) {
       written.force(true);

@@ -106,7 +106,7 @@ public final class Export implements Closeable {
     if (FileSettings.namesFile(path)) {
       part.paths.add(path);
     }
-    var unused = Disk.under(lines.getParent(), () -> out.append(json).append('\n'));
+    var unused = Disk.under(Disk.folderOf(lines), () -> out.append(json).append('\n'));
   }
 
   private long writeRows(ZipOutputStream zip) throws IOException {
@@ -127,7 +127,7 @@ public final class Export implements Closeable {
     Path file = opener.apply(table, path);
     String name =
         "files/" + nameOf(table) + "/" + String.join("/", Root.names(path, false).orElseThrow());
-    try (InputStream in = Disk.under(file.getParent(), () -> Files.newInputStream(file))) {
+    try (InputStream in = Disk.under(Disk.folderOf(file), () -> Files.newInputStream(file))) {
       if (written.add(name)) {
         zip.putNextEntry(new ZipEntry(name));
         in.transferTo(zip);

@@ -81,7 +81,7 @@ final class Root {
   private Optional<Path> follow(Path file) {
     Path existing = file;
     while (!existing.equals(folder) && !Files.exists(existing, NOFOLLOW_LINKS)) {
-      existing = existing.getParent();
+      existing = Disk.folderOf(existing);
     }
     try {
       Path real = existing.toRealPath();

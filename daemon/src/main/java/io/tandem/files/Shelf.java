@@ -162,7 +162,7 @@ record Shelf(Table table, Root root, Path transitFolder, FileIndex index) {
   private void keep(String path, Present here) throws IOException {
     Path kept = root.kept(path, here.content().sha256());
     if (!Files.exists(kept)) {
-      Files.createDirectories(kept.getParent());
+      Files.createDirectories(Disk.folderOf(kept));
       try {
         Files.createLink(kept, here.file());
       } catch (IOException | UnsupportedOperationException noLinks) {

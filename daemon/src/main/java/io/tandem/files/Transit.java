@@ -98,7 +98,7 @@ record Transit(Path folder) {
   }
 
   private MessageDigest prepare(Path part, long from, long size) throws IOException {
-    Files.createDirectories(part.getParent());
+    Files.createDirectories(Disk.folderOf(part));
     // Filling the disk would stop the application and its database too.
     if (Files.getFileStore(folder).getUsableSpace() < size - from) {
       throw Problem.failed(
@@ -115,7 +115,7 @@ record Transit(Path folder) {
         return false;
       }
       Path ready = ready(path, content);
-      Files.createDirectories(ready.getParent());
+      Files.createDirectories(Disk.folderOf(ready));
       Files.deleteIfExists(ready);
       Files.move(part, ready);
       return true;

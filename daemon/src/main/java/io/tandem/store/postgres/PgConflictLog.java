@@ -1,5 +1,7 @@
 package io.tandem.store.postgres;
 
+import static java.util.Objects.requireNonNull;
+
 import io.tandem.model.Cells;
 import io.tandem.model.FileSettings;
 import io.tandem.model.Machine;
@@ -92,7 +94,7 @@ final class PgConflictLog implements ConflictLog {
               },
               applied -> {
                 refuseIfHeld(session, tableId, conflict);
-                restoreFile(session, table.get(), conflict, columns);
+                restoreFile(session, requireNonNull(table.get()), conflict, columns);
                 session.update(
                     "update tandem.sync_conflict_log set restored_at = now(),"
                         + " dismissed_at = coalesce(dismissed_at, now()) where id = $1",
