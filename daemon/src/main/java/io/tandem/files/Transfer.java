@@ -118,7 +118,7 @@ public final class Transfer implements Intake {
     passedOver.removeAll(asked);
     for (Item item : asked) {
       Fetch fetch = item.fetch();
-      switch (fetch.take(replies, count -> progress.accept(bytes += count))) {
+      switch (fetch.take(replies, this::count)) {
         case ASKING -> {}
         case DESCRIBED -> decide(item);
         case RECEIVED -> {
@@ -224,6 +224,11 @@ public final class Transfer implements Intake {
       }
     }
     return false;
+  }
+
+  private void count(long more) {
+    bytes += more;
+    progress.accept(bytes);
   }
 
   private void arrived(Item item) {

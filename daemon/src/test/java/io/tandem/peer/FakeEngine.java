@@ -43,10 +43,13 @@ final class FakeEngine implements Responder {
     return List.of("project", "note");
   }
 
-  /** Pairing calls {@link Syncs#matchExistingRows} and nothing else. */
+  /** Pairing calls {@link Syncs#matchExistingRows}, and otherwise only what has a default. */
   Syncs syncs() {
     InvocationHandler match =
         (proxy, method, arguments) -> {
+          if (method.isDefault()) {
+            return InvocationHandler.invokeDefault(proxy, method, arguments);
+          }
           assertThat(method.getName()).isEqualTo("matchExistingRows");
           match((Line) arguments[0], (Syncs.Existing) arguments[1]);
           return null;

@@ -119,6 +119,7 @@ final class SharingScenario implements Scenario {
         null,
         LocalColumns.NONE,
         TableSettings.Parenthood.NONE,
-        new Policy(kind, authority, List.of(editable)));
+        new Policy(kind, authority, List.of(editable)),
+        null);
   }
 }

@@ -84,9 +84,11 @@ record Placement(Session session, Placer placer) {
         order by id limit 500
         """
             .formatted(isCurrent(table), NO_CONFLICT, table.id(), which, NOT_HELD);
-    for (List<Row> rows; !(rows = session.list(sql, row -> row, peer)).isEmpty(); ) {
+    List<Row> rows;
+    do {
+      rows = session.list(sql, row -> row, peer);
       rows.forEach(row -> place(table, row));
-    }
+    } while (!rows.isEmpty());
   }
 
   private void place(PgTable table, Row row) {
