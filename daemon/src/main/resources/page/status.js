@@ -24,6 +24,7 @@ export function statusView() {
 function verdictCard(status, autoSync) {
   const times = name => status.peers.map(peer => peer[name]).filter(Boolean).sort();
   const [last, next] = [times('last_sync_at').at(-1), times('next_sync_at')[0]];
+  const unplanned = !autoSync.enabled ? 'When you ask' : status.database_error ? 'Unknown' : 'None planned';
   const schedule = autoSync.live ? 'On, live' : `On, every ${autoSync.interval}`;
   return h('div', {class: 'card stack'},
     h('div', {class: 'spread'},
@@ -34,7 +35,7 @@ function verdictCard(status, autoSync) {
     facts([
       ['Auto-sync', h('a', {href: '#settings'}, autoSync.enabled ? schedule : 'Off')],
       ['Last sync', last ? ago(last) : status.database_error ? 'Unknown' : 'Never'],
-      ['Next sync', next ? time(next, {seconds: false}) : autoSync.enabled ? 'None planned' : 'When you ask'],
+      ['Next sync', next ? time(next, {seconds: false}) : unplanned],
       ['Changes pending', status.pending === null ? 'Unknown' : count(status.pending, 'row')],
       status.held > 0 && ['Held', h('a', {href: '#held'}, count(status.held, 'row'))],
     ]));

@@ -75,7 +75,13 @@ function absence(row, value) {
 function marked({text, changed}) {
   const run = h(changed ? 'mark' : 'span');
   const kept = changed ? CONTEXT.changed : CONTEXT.same;
-  const unfold = button(`… ${count(text.length - 2 * kept, 'more character')} …`, () => paint(run, text), {class: 'link fold'});
-  paint(run, text.length > 4 * kept ? [text.slice(0, kept), unfold, text.slice(-kept)] : text);
+  if (text.length <= 4 * kept) {
+    run.append(text);
+    return run;
+  }
+  const head = text.slice(0, kept).replace(/\s\S{0,20}$/, '');
+  const tail = text.slice(-kept).replace(/^\S{0,20}\s/, '');
+  const label = `… ${count(text.length - head.length - tail.length, 'more character')} …`;
+  run.append(head, button(label, () => paint(run, text), {class: 'link fold'}), tail);
   return run;
 }

@@ -143,13 +143,14 @@ class PageTest {
   void showsMarkupInRowsAndPeerNamesAsText() {
     pair();
     laptop.sql("update recipe set title = '%s', updated_at = now() where id = 1".formatted(MARKUP));
-    server.sql("update recipe set method = '%s' where id = 1".formatted(MARKUP));
+    server.sql(
+        "update recipe set method = repeat('Stir. ', 2000) || '%s' where id = 1".formatted(MARKUP));
     laptop.sync(server);
     laptop.sql("update tandem.sync_log set peer_name = '%s'".formatted(MARKUP));
 
     tab.signIn(laptop).sees("A conflict over " + MARKUP);
     assertThat(tab.texts("body script, main img, #notice img")).isEmpty();
-    tab.click("Compare").sees("Keep the winner", MARKUP).shot("markup");
+    tab.click("Compare").sees("Keep the winner", MARKUP, "more characters").shot("markup");
     assertThat(tab.texts("body script, main img")).isEmpty();
     tab.click("Keep the winner").sees("No open conflicts").click("History").sees(MARKUP);
     assertThat(tab.texts("body script, main img")).isEmpty();
