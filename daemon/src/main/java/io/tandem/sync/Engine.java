@@ -11,22 +11,18 @@ import io.tandem.model.TableChoice;
 import io.tandem.model.TableState;
 import io.tandem.store.Store;
 import io.tandem.store.StoreSettings;
-import io.tandem.sync.Verification.Findings;
-import io.tandem.sync.Verification.Repair;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -41,7 +37,6 @@ public final class Engine implements Syncs, AutoCloseable {
 
   private static final Logger LOG = System.getLogger(Engine.class.getName());
   private static final Duration LONGEST_WAIT_FOR_LOCK = Duration.ofHours(1);
-  private static final int MOST_EXAMPLES = 100;
 
   private final Local local;
   private final Function<Peer, Line> lines;
@@ -127,23 +122,7 @@ public final class Engine implements Syncs, AutoCloseable {
 
   @Override
   public List<Verified> verify(@Nullable String name, @Nullable String prefer) {
-    List<Peer> peers = peers(name);
-    boolean prefersPeer = prefer != null && !prefer.equals(local.machine.name());
-    // The preferred machine goes first; the others then take what this one has from it.
-    List<Peer> first = prefersPeer ? peers(prefer) : List.of();
-    if (!peers.containsAll(first)) {
-      throw Problem.usage("--prefer must name this machine or the peer that is being verified.");
-    }
-    return Stream.concat(first.stream(), peers.stream())
-        .distinct()
-        .map(
-            peer ->
-                verify(
-                    peer,
-                    prefer == null
-                        ? Repair.NONE
-                        : first.contains(peer) ? Repair.PREFER_THEIRS : Repair.PREFER_OURS))
-        .toList();
+    return new Verifier(local, this).verify(name, prefer);
   }
 
   @Override
@@ -194,53 +173,7 @@ public final class Engine implements Syncs, AutoCloseable {
         "Tandem met an unexpected error; its log has the details. Nothing was lost.", failure);
   }
 
-  private Verified verify(Peer peer, Repair repair) {
-    if (peer.speaksOnlyBase()) {
-      return new Verified(
-          peer.name(),
-          peer.name() + " speaks only protocol 1.0, which has no digests. Run: tandem sync --full",
-          0,
-          0,
-          0,
-          List.of(),
-          List.of());
-    }
-    // Checking alone is a dry run: it moves no row and leaves no entry in the log.
-    Request request = new Request(peer.name(), repair == Repair.NONE, false, false);
-    Report report = new Report(local, peer, false, request.dryRun());
-    List<Findings> findings = new ArrayList<>();
-    AtomicLong repaired = new AtomicLong();
-    call(
-        peer,
-        request,
-        report,
-        (side, theirs, remote) -> {
-          Verification verification = new Verification(local, peer, side, remote);
-          if (repair != Repair.NONE) {
-            Sync sync = new Sync(local, peer, request, report, side, remote);
-            sync.run(theirs);
-            side.agreement
-                .tables()
-                .forEach(table -> repaired.addAndGet(verification.check(table, repair).repaired()));
-            sync.exchange(true, side.agreement.sends(), null);
-          }
-          side.agreement
-              .tables()
-              .forEach(table -> findings.add(verification.check(table, Repair.NONE)));
-          report.differing = findings.stream().mapToLong(Findings::drifted).sum();
-        });
-    SyncResult result = finish(report);
-    return new Verified(
-        peer.name(),
-        result.error(),
-        findings.size(),
-        findings.stream().mapToLong(Findings::differing).sum(),
-        repaired.get(),
-        findings.stream().flatMap(found -> found.examples().stream()).limit(MOST_EXAMPLES).toList(),
-        result.paused());
-  }
-
-  private void call(Peer peer, Request request, Report report, Call.Work work) {
+  void call(Peer peer, Request request, Report report, Call.Work work) {
     attempt(peer, report, remote -> new Call(local, host, peer, remote, request, report).run(work));
   }
 
@@ -274,7 +207,7 @@ public final class Engine implements Syncs, AutoCloseable {
     }
   }
 
-  private SyncResult finish(Report report) {
+  SyncResult finish(Report report) {
     SyncResult result = report.record();
     Threads.quietly("tidy the file cache", () -> local.files.tidyAfter(report));
     ended(report);
@@ -329,7 +262,7 @@ public final class Engine implements Syncs, AutoCloseable {
     return local.machine.peers().stream().filter(peer -> !peer.revoked()).toList();
   }
 
-  private List<Peer> peers(@Nullable String name) {
+  List<Peer> peers(@Nullable String name) {
     List<Peer> all = activePeers();
     List<Peer> chosen =
         all.stream()

@@ -1,0 +1,93 @@
+package io.tandem.sync;
+
+import io.tandem.model.Peer;
+import io.tandem.model.Problem;
+import io.tandem.model.SyncResult;
+import io.tandem.sync.Syncs.Request;
+import io.tandem.sync.Syncs.Verified;
+import io.tandem.sync.Verification.Findings;
+import io.tandem.sync.Verification.Repair;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a verify through the peers, with the syncs that a repair needs around it. */
+final class Verifier {
+  private static final int MOST_EXAMPLES = 100;
+
+  private final Local local;
+  private final Engine engine;
+
+  Verifier(Local local, Engine engine) {
+    this.local = local;
+    this.engine = engine;
+  }
+
+  List<Verified> verify(@Nullable String name, @Nullable String prefer) {
+    List<Peer> peers = engine.peers(name);
+    boolean prefersPeer = prefer != null && !prefer.equals(local.machine.name());
+    // The preferred machine goes first; the others then take what this one has from it.
+    List<Peer> first = prefersPeer ? engine.peers(prefer) : List.of();
+    if (!peers.containsAll(first)) {
+      throw Problem.usage("--prefer must name this machine or the peer that is being verified.");
+    }
+    return Stream.concat(first.stream(), peers.stream())
+        .distinct()
+        .map(
+            peer ->
+                verify(
+                    peer,
+                    prefer == null
+                        ? Repair.NONE
+                        : first.contains(peer) ? Repair.PREFER_THEIRS : Repair.PREFER_OURS))
+        .toList();
+  }
+
+  private Verified verify(Peer peer, Repair repair) {
+    if (peer.speaksOnlyBase()) {
+      return new Verified(
+          peer.name(),
+          peer.name() + " speaks only protocol 1.0, which has no digests. Run: tandem sync --full",
+          0,
+          0,
+          0,
+          List.of(),
+          List.of());
+    }
+    // Checking alone is a dry run: it moves no row and leaves no entry in the log.
+    Request request = new Request(peer.name(), repair == Repair.NONE, false, false);
+    Report report = new Report(local, peer, false, request.dryRun());
+    List<Findings> findings = new ArrayList<>();
+    AtomicLong repaired = new AtomicLong();
+    engine.call(
+        peer,
+        request,
+        report,
+        (side, theirs, remote) -> {
+          Verification verification = new Verification(local, peer, side, remote);
+          if (repair != Repair.NONE) {
+            Sync sync = new Sync(local, peer, request, report, side, remote);
+            sync.run(theirs);
+            side.agreement
+                .tables()
+                .forEach(table -> repaired.addAndGet(verification.check(table, repair).repaired()));
+            sync.exchange(true, side.agreement.sends(), null);
+          }
+          side.agreement
+              .tables()
+              .forEach(table -> findings.add(verification.check(table, Repair.NONE)));
+          report.differing = findings.stream().mapToLong(Findings::drifted).sum();
+        });
+    SyncResult result = engine.finish(report);
+    return new Verified(
+        peer.name(),
+        result.error(),
+        findings.size(),
+        findings.stream().mapToLong(Findings::differing).sum(),
+        repaired.get(),
+        findings.stream().flatMap(found -> found.examples().stream()).limit(MOST_EXAMPLES).toList(),
+        result.paused());
+  }
+}
