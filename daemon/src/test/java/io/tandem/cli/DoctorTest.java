@@ -4,6 +4,7 @@ import static io.tandem.testing.Sites.NOTE;
 import static io.tandem.testing.Sites.NOTES;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tandem.testing.Ports;
 import io.tandem.testing.Site;
 import io.tandem.testing.Sites;
 import io.tandem.testing.TestPostgres;
@@ -65,7 +66,7 @@ class DoctorTest {
     assertThat(check(Run.of(home, "doctor", "--json"), "settings").text("state"))
         .isEqualTo("failed");
 
-    configure("database: postgresql://app@127.0.0.1:" + Site.freePort() + "/app");
+    configure("database: postgresql://app@127.0.0.1:" + Ports.free() + "/app");
     assertThat(Run.of(home, "doctor").out()).containsPattern("FAILED +database .*\\R +Fix: ");
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.tandem.home.Home;
+import io.tandem.testing.Ports;
 import io.tandem.testing.TestPostgres;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -100,7 +101,7 @@ class ProgramIT {
 
   @Test
   void explainsAWrongPasswordWithoutPrintingIt() throws Exception {
-    configure("a", TestPostgres.newDatabase().replaceFirst(":\\w+@", ":mistaken@"), freePort());
+    configure("a", TestPostgres.newDatabase().replaceFirst(":\\w+@", ":mistaken@"), Ports.free());
     Run run = start("a", "run").end();
     assertThat(run.status()).isNotZero();
     assertThat(run.err()).contains("password").doesNotContain("mistaken", "Exception");
@@ -108,8 +109,8 @@ class ProgramIT {
 
   @Test
   void explainsAnUnreachableDatabase() throws Exception {
-    String address = "127.0.0.1:" + freePort();
-    configure("a", "postgresql://app:secret@" + address + "/app", freePort());
+    String address = "127.0.0.1:" + Ports.free();
+    configure("a", "postgresql://app:secret@" + address + "/app", Ports.free());
     assertOneMessage(start("a", "run").end(), 1, address + "/app");
   }
 
@@ -137,7 +138,7 @@ class ProgramIT {
   }
 
   private Started serve(String name, String database) throws IOException {
-    configure(name, database, freePort());
+    configure(name, database, Ports.free());
     Started daemon = start(name, "run");
     Home home = new Home(folder.resolve(name));
     await()
@@ -157,7 +158,7 @@ class ProgramIT {
         local_port: %d
         auto_sync: {enabled: false}
         """
-            .formatted(name, database, freePort(), localPort));
+            .formatted(name, database, Ports.free(), localPort));
   }
 
   private Run client(String name, String... args) {
@@ -189,11 +190,5 @@ class ProgramIT {
 
   private static ServerSocket listener() throws IOException {
     return new ServerSocket(0, 1, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
-  }
-
-  private static int freePort() throws IOException {
-    try (ServerSocket socket = listener()) {
-      return socket.getLocalPort();
-    }
   }
 }

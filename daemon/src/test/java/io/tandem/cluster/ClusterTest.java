@@ -13,6 +13,7 @@ import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.map.IMap;
 import io.tandem.config.ConfigFile;
+import io.tandem.testing.Ports;
 import io.tandem.testing.Site;
 import io.tandem.testing.Sites;
 import io.tandem.testing.TestPostgres;
@@ -37,12 +38,12 @@ class ClusterTest {
   private static final ConditionFactory SOON = await().atMost(Duration.ofSeconds(25));
 
   @RegisterExtension final Sites sites = new Sites();
-  private final int one = Site.freePort();
-  private final int two = Site.freePort();
+  private final int one = Ports.free();
+  private final int two = Ports.free();
 
   @Test
   void twoPeersShareTheLeasesWhileAThirdMemberIsOff() throws SQLException {
-    int off = Site.freePort();
+    int off = Ports.free();
     Site a = sites.add("a", NOTE + NOTES).configure(cluster(one, one, two, off)).start();
     Site b = sites.add("b", NOTE).configure(cluster(two, one, two, off)).start().join(a);
     IMap<String, Object> leases = memberAt(two).getMap("tandem.sync-lock");

@@ -6,6 +6,7 @@ import static io.tandem.testing.Sites.bodies;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.tandem.testing.Ports;
 import io.tandem.testing.Site;
 import io.tandem.testing.Sites;
 import io.tandem.testing.TestPostgres;
@@ -43,7 +44,7 @@ class LiveSyncTest {
   void aMachineThatCannotCallIsStillHeardAfterItsDatabaseAndItsDaemonRestart() {
     sites.pair(NOTE, NOTES, LIVE);
     Site a = sites.a;
-    a.post("peers/b/url", Map.of("url", "https://127.0.0.1:" + Site.freePort()));
+    a.post("peers/b/url", Map.of("url", "https://127.0.0.1:" + Ports.free()));
     writeAndAwait(a, sites.b, "announced");
     writeAndAwait(sites.b, a, "pushed");
 

@@ -33,7 +33,7 @@ public final class BaseClient {
             "handshake",
             null,
             "X-Sync-Peer-URL",
-            "http://127.0.0.1:" + Site.freePort(),
+            "http://127.0.0.1:" + Ports.free(),
             "X-Sync-Peer-Token",
             "back");
   }

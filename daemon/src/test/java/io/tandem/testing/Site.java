@@ -8,9 +8,6 @@ import io.tandem.daemon.Daemon;
 import io.tandem.home.Home;
 import io.tandem.json.Json;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -32,8 +29,8 @@ public final class Site {
 
   public final String name;
   public final Home home;
-  public final int peerPort = freePort();
-  private final int localPort = freePort();
+  public final int peerPort = Ports.free();
+  private final int localPort = Ports.free();
   private String database;
   private String settings = "";
   private Clock clock = Clock.systemUTC();
@@ -43,14 +40,6 @@ public final class Site {
     this.name = name;
     this.home = new Home(folder);
     this.database = database;
-  }
-
-  public static int freePort() {
-    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 
   /** Lines of tandem.yaml for the next start. Auto-sync is off unless they mention it. */
