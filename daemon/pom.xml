@@ -19,6 +19,7 @@
     <!-- For a platform that no profile below knows. -->
     <platform>any</platform>
     <zstd.natives>*/*</zstd.natives>
+    <conscrypt.natives>*</conscrypt.natives>
     <deb.architecture>all</deb.architecture>
   </properties>
 
@@ -65,6 +66,11 @@
       <groupId>com.github.luben</groupId>
       <artifactId>zstd-jni</artifactId>
       <version>1.6.0-1</version>
+    </dependency>
+    <dependency>
+      <groupId>org.conscrypt</groupId>
+      <artifactId>conscrypt-openjdk-uber</artifactId>
+      <version>2.9.0</version>
     </dependency>
     <dependency>
       <groupId>org.bouncycastle</groupId>
@@ -216,7 +222,16 @@
                   </includes>
                 </filter>
                 <filter>
-                  <!-- BouncyCastle only lays out a certificate; the JDK does all cryptography. -->
+                  <artifact>org.conscrypt:conscrypt-openjdk-uber</artifact>
+                  <includes>
+                    <include>**/*.class</include>
+                    <include>**/*.properties</include>
+                    <include>META-INF/native/*${conscrypt.natives}.*</include>
+                    <include>META-INF/native/*windows*</include>
+                  </includes>
+                </filter>
+                <filter>
+                  <!-- BouncyCastle only lays out a certificate, and does no cryptography. -->
                   <artifact>org.bouncycastle:bcprov-jdk18on</artifact>
                   <includes>
                     <include>META-INF/LICENSE*</include>
@@ -424,6 +439,7 @@
       <properties>
         <platform>linux-amd64</platform>
         <zstd.natives>linux/amd64</zstd.natives>
+        <conscrypt.natives>linux-x86_64</conscrypt.natives>
         <deb.architecture>amd64</deb.architecture>
       </properties>
       <dependencies>
@@ -446,6 +462,7 @@
       <properties>
         <platform>linux-arm64</platform>
         <zstd.natives>linux/aarch64</zstd.natives>
+        <conscrypt.natives>linux-aarch_64</conscrypt.natives>
         <deb.architecture>arm64</deb.architecture>
       </properties>
       <dependencies>
@@ -468,6 +485,7 @@
       <properties>
         <platform>macos-amd64</platform>
         <zstd.natives>darwin/x86_64</zstd.natives>
+        <conscrypt.natives>osx-x86_64</conscrypt.natives>
         <jdeb.skip>true</jdeb.skip>
       </properties>
       <dependencies>
@@ -490,6 +508,7 @@
       <properties>
         <platform>macos-arm64</platform>
         <zstd.natives>darwin/aarch64</zstd.natives>
+        <conscrypt.natives>osx-aarch_64</conscrypt.natives>
         <jdeb.skip>true</jdeb.skip>
       </properties>
       <dependencies>
@@ -512,6 +531,7 @@
       <properties>
         <platform>windows-amd64</platform>
         <zstd.natives>win/amd64</zstd.natives>
+        <conscrypt.natives>windows-x86_64</conscrypt.natives>
         <jdeb.skip>true</jdeb.skip>
       </properties>
       <dependencies>

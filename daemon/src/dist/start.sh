@@ -31,12 +31,6 @@ make_archive() {
   wc -c <"$archive" >"$archive.size"
 }
 
-# A command is over before the optimising compiler pays off; a daemon needs it for TLS.
-case " $* " in
-  *" run "* | *" demo "*) ;;
-  *) options="-XX:TieredStopAtLevel=1 $options" ;;
-esac
-
 # The JVM refuses two collectors, so ours gives way to one named by the user.
 case ${TANDEM_JAVA_OPTS:-} in
   *-XX:+Use*GC*) options="-XX:-UseSerialGC $options" ;;

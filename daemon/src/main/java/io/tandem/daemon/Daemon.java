@@ -57,7 +57,7 @@ public final class Daemon implements AutoCloseable {
 
   private Daemon(Home home, Map<String, String> env, Clock clock, Deque<AutoCloseable> opened) {
     this.opened = opened;
-    Preload.inBackground();
+    Preload.forStartUp();
     Config config = ConfigFile.load(home.folder(), env);
     opened.push(home.lock());
     HomeMachine machine = HomeMachine.open(home, config.name(), clock);
@@ -115,6 +115,7 @@ public final class Daemon implements AutoCloseable {
     sync.startSchedule();
     sync.startLiveSync(peerServer.liveLines(client));
     localPort = localApi.actualPort();
+    Preload.forSyncs();
     LOG.log(
         Level.INFO, "{0} is ready. Peers reach it at {1}.", config.name(), peerServer.listening());
   }

@@ -1,11 +1,15 @@
 package io.tandem.daemon;
 
 import io.tandem.json.Json;
+import io.tandem.model.SyncResult;
+import io.tandem.protocol.Messages;
+import io.tandem.protocol.Parcel;
+import io.tandem.store.Links;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.util.List;
 
-/** Initialises slow libraries on another core, while the start-up reads files and connects. */
+/** Initialises slow libraries on another core, before they are needed. */
 final class Preload {
   private static final Logger LOG = System.getLogger(Preload.class.getName());
 
@@ -18,10 +22,33 @@ final class Preload {
 
   private Preload() {}
 
-  static void inBackground() {
-    Thread thread = new Thread(() -> CLASSES.forEach(Preload::initialise), "tandem-preload");
+  static void forStartUp() {
+    inBackground(Preload::libraries);
+  }
+
+  /** For a daemon that is ready, so that its first sync starts as quickly as later ones. */
+  static void forSyncs() {
+    inBackground(
+        () -> {
+          Json.prepare(Messages.class.getDeclaredClasses());
+          Json.prepare(
+              Parcel.Contents.class,
+              Parcel.Seal.class,
+              Links.Sent.class,
+              Links.Contact.class,
+              SyncResult.class);
+        });
+  }
+
+  private static void inBackground(Runnable work) {
+    Thread thread = new Thread(work, "tandem-preload");
     thread.setDaemon(true);
     thread.start();
+  }
+
+  private static void libraries() {
+    CLASSES.forEach(Preload::initialise);
+    NativeCrypto.install();
   }
 
   private static void initialise(String name) {

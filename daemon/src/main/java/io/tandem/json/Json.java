@@ -42,6 +42,14 @@ public final class Json {
 
   private Json() {}
 
+  /** Works out now how these types are read and written, which takes long the first time. */
+  public static void prepare(Class<?>... types) {
+    for (Class<?> type : types) {
+      var unusedReader = MAPPER.readerFor(type);
+      var unusedWriter = MAPPER.writerFor(type);
+    }
+  }
+
   public static String write(Object value) {
     try {
       return MAPPER.writeValueAsString(value);
