@@ -124,35 +124,67 @@ final class CaptureTriggers {
     return table.key().stream().allMatch(c -> PRINTS_ALIKE_EVERYWHERE.contains(c.baseType()));
   }
 
+  // PL/pgSQL sets up each expression anew in each transaction, so the commonest write, an update
+  // by the application that keeps its key, has a path with few of them.
   private static String body(PgTable table) {
     return """
-        -- fixed formats: %9$s
+        -- fixed formats: %2$s
         #variable_conflict use_variable
         declare
-          moment timestamptz := tandem.clock();
-          caused boolean := coalesce(current_setting('%7$s', true), '') <> '';
-          as_expected boolean := %2$s;
           old_key text[];
           new_key text[];
-          expression text;
-          logged bigint := 1;
           compared record;
           columns text[];
         begin
+          if tg_op = 'UPDATE' and coalesce(current_setting('%3$s', true), '') = '' and %4$s then
+            %5$s
+            if old_key = new_key then
+              insert into tandem.change_log values (%1$d, tandem.clock(), false, false, new_key, null, columns);
+              %6$s
+              return null;
+            end if;
+          end if;
+          %7$s
+        end
+        """
+        .formatted(
+            table.id(),
+            !printsAlike(table),
+            APPLYING,
+            keyIsUnchanged(table),
+            readRow(table, returnUnlessChanged(table) + noteColumns(table)),
+            notices("tandem.clock()", "false", "1"),
+            anyWrite(table));
+  }
+
+  /** Leaves the new key null if a column changed its type under this session's cached plan. */
+  private static String readRow(PgTable table, String first) {
+    return """
+        begin
+          %s
+          old_key := %s;
+          new_key := %s;
+        exception when others then
+          new_key := null;
+        end;
+        """
+        .formatted(first, table.keyOf("old"), table.keyOf("new"));
+  }
+
+  private static String anyWrite(PgTable table) {
+    return """
+        declare
+          moment timestamptz := tandem.clock();
+          caused boolean := coalesce(current_setting('%5$s', true), '') <> '';
+          as_expected boolean := %2$s;
+          expression text;
+          logged bigint := 1;
+        begin
           if tg_level = 'ROW' then
             if as_expected then
-              begin
-                if tg_op = 'UPDATE' then
-                  %6$s
-                end if;
-                old_key := %3$s;
-                new_key := %4$s;
-              exception when others then
-                -- A column changed its type under this session's cached plan.
-                as_expected := false;
-              end;
+              %3$s
             end if;
-            if as_expected is not true then
+            if new_key is null then
               expression := tandem.key_expression(%1$d, tg_relid);
               if expression is null then return null; end if;
               execute format('select %%s from (select ($1).*) r', expression) into old_key using old;
@@ -167,38 +199,44 @@ final class CaptureTriggers {
             end if;
           elsif as_expected and tg_op <> 'TRUNCATE' then
             insert into tandem.change_log
-            select %1$d, moment, tg_op = 'DELETE', caused, %5$s from changed r;
+            select %1$d, moment, tg_op = 'DELETE', caused, %4$s from changed r;
             get diagnostics logged = row_count;
           else
             expression := tandem.key_expression(%1$d, tg_relid);
             if expression is null then return null; end if;
             execute format('insert into tandem.change_log select %1$d, $1, $2, $3, %%s from %%s r',
-              expression, case tg_op when 'TRUNCATE' then '%10$s' || tg_relid::regclass else 'changed' end)
+              expression, case tg_op when 'TRUNCATE' then '%6$s' || tg_relid::regclass else 'changed' end)
               using moment, tg_op <> 'INSERT', caused;
             get diagnostics logged = row_count;
           end if;
-          %11$s
-          -- Wakes the daemon about every 2,000 entries. A transaction that notified cannot be prepared.
-          if logged >= 1000 or (date_part('microseconds', moment)::integer + 1) %% 1999 < logged then
-            if current_setting('max_prepared_transactions') = '0' then
-              perform pg_notify('%8$s', '');
-            end if;
-          end if;
+          %7$s
           return null;
-        end
+        end;
         """
         .formatted(
             table.id(),
             keyIsUnchanged(table),
-            table.keyOf("old"),
-            table.keyOf("new"),
+            readRow(
+                table,
+                "if tg_op = 'UPDATE' then %s end if;"
+                    .formatted(returnUnlessChanged(table) + noteColumns(table))),
             table.keyOf("r"),
-            returnUnlessChanged(table) + noteColumns(table),
             APPLYING,
-            CHANNEL,
-            !printsAlike(table),
             table.relation().partitioned() ? "" : "only ",
-            CommitWatch.ANNOUNCE);
+            notices("moment", "caused", "logged"));
+  }
+
+  /** Wakes the daemon about every 2,000 entries. A transaction that notified cannot be prepared. */
+  private static String notices(String moment, String caused, String logged) {
+    return CommitWatch.announcement("not %s and %s > 0".formatted(caused, logged))
+        + """
+        if %2$s >= 1000 or (date_part('microseconds', %1$s)::integer + 1) %% 1999 < %2$s then
+          if current_setting('max_prepared_transactions') = '0' then
+            perform pg_notify('%3$s', '');
+          end if;
+        end if;
+        """
+            .formatted(moment, logged, CHANNEL);
   }
 
   /** A catalogue-cache lookup for each key column: is that name still at that number? */

@@ -13,20 +13,6 @@ import org.jspecify.annotations.Nullable;
 final class CommitWatch implements AutoCloseable {
   static final String CHANNEL = "tandem_commit";
 
-  /**
-   * Part of each capture function. A transaction that notified cannot be prepared, nor commit once
-   * a frozen listener has let the queue fill up. PostgreSQL sends equal notices of a transaction
-   * once.
-   */
-  static final String ANNOUNCE =
-      """
-      if tandem.is_live() and not caused and logged > 0 then
-        if current_setting('max_prepared_transactions') = '0' and pg_notification_queue_usage() < 0.25 then
-          perform pg_notify('%s', '');
-        end if;
-      end if;"""
-          .formatted(CHANNEL);
-
   private static final Logger LOG = System.getLogger(CommitWatch.class.getName());
   private static final long POLL_MILLIS = 200;
   private static final long FIRST_RETRY_MILLIS = 100;
@@ -146,5 +132,21 @@ final class CommitWatch implements AutoCloseable {
         .one(
             "select change_number || ' ' || (select count(*) from tandem.change_log) from tandem.state")
         .getString(0);
+  }
+
+  /**
+   * Part of each capture function. A transaction that notified cannot be prepared, nor commit once
+   * a frozen listener has let the queue fill up. PostgreSQL sends equal notices of a transaction
+   * once.
+   */
+  static String announcement(String condition) {
+    return """
+        if tandem.is_live() and %s then
+          if current_setting('max_prepared_transactions') = '0' and pg_notification_queue_usage() < 0.25 then
+            perform pg_notify('%s', '');
+          end if;
+        end if;
+        """
+        .formatted(condition, CHANNEL);
   }
 }
