@@ -1,5 +1,7 @@
 package io.tandem.model;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Objects;
@@ -10,10 +12,11 @@ import org.jspecify.annotations.Nullable;
  * text, is null, or is absent: the sender did not say. Immutable.
  */
 public final class Cells {
-  private final @Nullable String[] values;
+  // Each is a String, or the byte[] of its UTF-8.
+  private final @Nullable Object[] values;
   private final @Nullable BitSet absent;
 
-  private Cells(@Nullable String[] values, @Nullable BitSet absent) {
+  private Cells(@Nullable Object[] values, @Nullable BitSet absent) {
     this.values = values;
     this.absent = absent == null || absent.isEmpty() ? null : absent;
   }
@@ -28,12 +31,24 @@ public final class Cells {
     return new Cells(values, absent);
   }
 
+  /** Takes over values in UTF-8. A row that is only passed on is then never decoded. */
+  public static Cells ofUtf8(byte[] @Nullable [] values) {
+    return new Cells(values, null);
+  }
+
   public int size() {
     return values.length;
   }
 
   public @Nullable String get(int column) {
-    return values[column];
+    Object value = values[column];
+    return value instanceof byte[] bytes ? new String(bytes, UTF_8) : (String) value;
+  }
+
+  /** The value in UTF-8, which the caller must not change. */
+  public byte @Nullable [] utf8(int column) {
+    Object value = values[column];
+    return value instanceof String text ? text.getBytes(UTF_8) : (byte[]) value;
   }
 
   public boolean isAbsent(int column) {
@@ -66,30 +81,39 @@ public final class Cells {
   /** Roughly how much memory the values take, in characters. */
   public long weight() {
     long weight = 0;
-    for (String value : values) {
-      weight += value == null ? 4 : 32 + value.length();
+    for (Object value : values) {
+      weight +=
+          value == null
+              ? 4
+              : 32 + (value instanceof byte[] bytes ? bytes.length : ((String) value).length());
     }
     return weight;
   }
 
   private Cells changed(int column, @Nullable String value, boolean isAbsent) {
-    @Nullable String[] copy = values.clone();
+    @Nullable Object[] copy = Arrays.copyOf(values, values.length, Object[].class);
     copy[column] = value;
     BitSet marks = absent == null ? new BitSet() : (BitSet) absent.clone();
     marks.set(column, isAbsent);
     return new Cells(copy, marks);
   }
 
+  private @Nullable String[] texts() {
+    @Nullable String[] texts = new String[values.length];
+    Arrays.setAll(texts, this::get);
+    return texts;
+  }
+
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Cells cells
-        && Arrays.equals(values, cells.values)
+        && Arrays.equals(texts(), cells.texts())
         && Objects.equals(absent, cells.absent);
   }
 
   @Override
   public int hashCode() {
-    return Arrays.hashCode(values);
+    return Arrays.hashCode(texts());
   }
 
   /** Leaves out the values, so that they cannot reach a log. */

@@ -43,8 +43,8 @@ final class FrameOutput implements Closeable {
             .setChecksum(true);
   }
 
-  boolean isFull() {
-    return items >= Frame.ROWS || bytes + buffer.position() >= Frame.BYTES;
+  boolean isFull(int mostItems) {
+    return items >= mostItems || bytes + buffer.position() >= Frame.BYTES;
   }
 
   void row(RowVersions row) throws IOException {
@@ -66,7 +66,10 @@ final class FrameOutput implements Closeable {
   }
 
   void text(String text) throws IOException {
-    byte[] utf8 = text.getBytes(UTF_8);
+    text(text.getBytes(UTF_8));
+  }
+
+  private void text(byte[] utf8) throws IOException {
     room(4).putInt(utf8.length);
     bytes += Frame.TEXT_OVERHEAD;
     if (utf8.length <= buffer.capacity()) {
@@ -131,7 +134,7 @@ final class FrameOutput implements Closeable {
       if (layout.skipped().get(column)) {
         continue;
       }
-      String value = cells.get(column);
+      byte[] value = cells.utf8(column);
       if (layout.blank().get(column)) {
         room(4).putInt(ABSENT);
       } else if (value != null) {

@@ -31,8 +31,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Parcel implements Arrival, Closeable {
   /** What starts a parcel: the tables that it may have rows of, in the order that they come. */
-  record Contents(List<String> tables) {
-    Contents {
+  public record Contents(List<String> tables) {
+    public Contents {
       tables = List.copyOf(tables);
     }
   }
@@ -79,10 +79,13 @@ public final class Parcel implements Arrival, Closeable {
   }
 
   private static final int MOST_FRAMES = 500_000;
-  private static final int HEAD_START = 64 << 10;
+  private static final int HEAD_START = 32 << 10;
   private static final Duration FOREVER = Duration.ofDays(365);
 
-  /** How long an apply may wait for frames in all, since it holds row locks meanwhile. */
+  /**
+   * How long an apply may wait for frames in all, since it holds row locks meanwhile. It earns half
+   * as much again as it works, so a link that nearly keeps up never costs a second apply.
+   */
   private static final Duration ALLOWANCE = Duration.ofMillis(250);
 
   private final FileChannel file;
@@ -182,7 +185,9 @@ public final class Parcel implements Arrival, Closeable {
       }
       Place place = placesOf(table).get(next);
       if (place.kind() == kind) {
+        long before = System.nanoTime();
         chunks.accept(decode(table, place, decoder));
+        patience = patience.plusNanos((System.nanoTime() - before) / 2);
       }
     }
   }

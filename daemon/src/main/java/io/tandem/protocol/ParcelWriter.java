@@ -19,12 +19,18 @@ import org.jspecify.annotations.Nullable;
  * Writes rows and conflicts as a parcel. Each frame is flushed whole, for a reader that follows.
  */
 public final class ParcelWriter implements RowSink, Closeable {
+  // Frames start small, so that the receiver's database is soon at work, and grow no faster than it
+  // stores them.
+  private static final int FIRST_ITEMS = 1000;
+  private static final int GROWTH = 250;
+
   private final DataOutputStream out;
   private final Map<String, Layout> layouts;
   private final long largestItem;
   private @Nullable FrameOutput open;
   private Frame.Kind kind = Frame.Kind.ROWS;
   private String table = "";
+  private int mostItems = FIRST_ITEMS;
 
   /**
    * Starts a parcel.
@@ -105,7 +111,7 @@ public final class ParcelWriter implements RowSink, Closeable {
   }
 
   private FrameOutput frame(Frame.Kind wanted, Table of) throws IOException {
-    if (open == null || open.isFull() || kind != wanted || !of.name().equals(table)) {
+    if (open == null || open.isFull(mostItems) || kind != wanted || !of.name().equals(table)) {
       finishFrame();
       open = new FrameOutput(layouts.getOrDefault(of.name(), Layout.WHOLE));
       kind = wanted;
@@ -117,6 +123,7 @@ public final class ParcelWriter implements RowSink, Closeable {
   private void finishFrame() throws IOException {
     if (open != null) {
       open.finish(kind, table, out);
+      mostItems = Math.min(Frame.ROWS, mostItems + GROWTH);
       open = null;
     }
   }
