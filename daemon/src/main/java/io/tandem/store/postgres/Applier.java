@@ -30,12 +30,14 @@ final class Applier {
     }
   }
 
+  private final Database database;
   private final Versions versions;
   private final Sequences sequences;
   private final StoreSettings settings;
   private volatile Attachments.@Nullable Placer placer;
 
-  Applier(Versions versions, Sequences sequences, StoreSettings settings) {
+  Applier(Database database, Versions versions, Sequences sequences, StoreSettings settings) {
+    this.database = database;
     this.versions = versions;
     this.sequences = sequences;
     this.settings = settings;
@@ -106,7 +108,7 @@ final class Applier {
             stamp.machine(),
             stamp.writer(),
             stamp.changeNumber());
-    return new ApplyContext(session, catalogue, stamp, resolver, settings, careful);
+    return new ApplyContext(database, session, catalogue, stamp, resolver, settings, careful);
   }
 
   private Applied applyOnce(

@@ -14,7 +14,6 @@ import io.tandem.store.postgres.Plan.Write;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,7 +29,6 @@ import java.util.stream.Collectors;
  */
 final class Apply {
   private static final Logger LOG = System.getLogger(Apply.class.getName());
-  private static final int MANY_ROWS = 1000;
 
   private final ApplyContext context;
   private final Session session;
@@ -40,13 +38,14 @@ final class Apply {
   private final ScopeGate gate;
   private final List<PgTable> tables;
   private final Pending pending;
+  private final ParentIds parents;
   private final Solver solver;
   private final HeldTable held;
   private final Hooks hooks;
   private final TableLocks locks;
   private final Races races;
   private final Recorder recorder;
-  private final Map<Integer, Boolean> wasEmpty = new HashMap<>();
+  private final BulkTables bulk;
 
   /** Tables whose sequences have been moved past arriving ids. */
   private final Set<Integer> counted = new HashSet<>();
@@ -62,8 +61,10 @@ final class Apply {
     this.sequences = sequences;
     this.gate = gate;
     this.pending = new Pending(session);
+    this.parents = new ParentIds(context, pending);
     this.solver = new Solver(context, pending, delivery.syncId());
     this.held = new HeldTable(session, context.stamp(), gate.scopedPeer());
+    this.bulk = new BulkTables(context, delivery, held, pending);
     this.hooks = new Hooks(session);
     this.locks = new TableLocks(context, hooks);
     this.races = new Races(context);
@@ -89,7 +90,7 @@ final class Apply {
     }
 
     for (PgTable table : tables) {
-      arrival.rows(table.table(), rows -> take(table, rows));
+      parents.whileStoringOneTable(() -> arrival.rows(table.table(), rows -> take(table, rows)));
       held.retry(table, plans -> plan(table, plans));
     }
     solvePending();
@@ -147,7 +148,11 @@ final class Apply {
 
   private void plan(PgTable table, List<Plan> plans) {
     Planner planner = planner(table);
-    if (!isFirstCopy(table, plans.size())) {
+    bulk.noteChunk(table, plans.size());
+    if (bulk.isUnhindered(table)) {
+      planner.expectUntouchedRows();
+    }
+    if (!bulk.isFirstCopy(table)) {
       planner.load(plans);
     }
     gate.admit(table, plans);
@@ -166,36 +171,29 @@ final class Apply {
     planner.decide(news, decided -> write(table, decided));
   }
 
-  /** A table that had no versions has none to look up. Finding that out pays only for many rows. */
-  private boolean isFirstCopy(PgTable table, int rows) {
-    return wasEmpty.computeIfAbsent(
-        table.id(),
-        id ->
-            rows >= MANY_ROWS
-                && !context.careful()
-                && delivery.way() == Delivery.Way.VERSIONED
-                && !held.has(table)
-                && !arrival.isPartOf(table.table())
-                && !session.exists("select from tandem.row_version where table_id = " + id));
-  }
-
   private void write(PgTable table, List<Plan> plans) {
+    boolean isUnhindered = bulk.isUnhindered(table);
     List<Plan> withCells = plans.stream().filter(Plan::writesCells).toList();
     if (!withCells.isEmpty()) {
       if (pending.hasMoves(table)) {
         Moves.pair(session, table, withCells);
       }
-      if (sequences.passArrivals(session, table, withCells)) {
+      if (sequences.passArrivals(session, table, withCells, !isUnhindered)) {
         counted.add(table.id());
       }
-      Localizer localizer = new Localizer(context, table, pending, sequences);
-      reportRenumbered(table, localizer.assignIds(withCells));
+      Localizer localizer = new Localizer(context, table, pending, sequences, parents);
+      reportRenumbered(
+          table, localizer.assignIds(withCells, isUnhindered && bulk.isFirstCopy(table)));
       var unusedOrphans = localizer.localize(withCells);
     }
 
     List<Plan> direct =
         withCells.stream().filter(plan -> plan.local != null && plan.movedFrom == null).toList();
-    if (new DirectWriter(context, table).tryWrite(direct)) {
+    DirectWriter writer = new DirectWriter(context, table);
+    if (isUnhindered) {
+      writer.queue(direct);
+    }
+    if (isUnhindered || writer.tryWrite(direct)) {
       direct.forEach(plan -> plan.hasVersion = true);
     }
     Map<Boolean, List<Plan>> byDone =
@@ -244,7 +242,9 @@ final class Apply {
         chunk -> {
           List<Plan> plans = chunk.stream().map(Outcome::plan).toList();
           pending.relocalized(
-              table, plans, new Localizer(context, table, pending, sequences).localize(plans));
+              table,
+              plans,
+              new Localizer(context, table, pending, sequences, parents).localize(plans));
         });
   }
 

@@ -10,6 +10,7 @@ import io.tandem.store.StoreSettings;
  *     the way of a first attempt
  */
 record ApplyContext(
+    Database database,
     Session session,
     Catalogue catalogue,
     Stamp stamp,

@@ -89,6 +89,12 @@ final class Catalogue {
     return children;
   }
 
+  /** Whether a row of this table may have to wait for one that arrives after it. */
+  boolean isInCycle(PgTable table) {
+    return parents(table).stream()
+        .anyMatch(parent -> tables.indexOf(parent) >= tables.indexOf(table));
+  }
+
   private List<PgTable> parents(PgTable table) {
     Stream<PgTable> declared =
         table.relation().foreignKeys().stream().flatMap(key -> synced(key.parent()).stream());

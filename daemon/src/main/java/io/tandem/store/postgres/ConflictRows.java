@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
+import java.util.function.IntSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -35,12 +36,12 @@ final class ConflictRows {
   private ConflictRows() {}
 
   /**
-   * Logs those that are not logged yet, and returns how many.
+   * Starts to log those that are not logged yet, and later says how many.
    *
    * @param source the peer that is known to have them
    * @param foundWith the peer whose scope has admitted both sides
    */
-  static int log(
+  static IntSupplier log(
       Session session,
       Table table,
       List<Found> found,
@@ -49,7 +50,7 @@ final class ConflictRows {
       @Nullable UUID source,
       @Nullable UUID foundWith) {
     if (found.isEmpty()) {
-      return 0;
+      return () -> 0;
     }
     Predicate<Found> localWins =
         f ->
@@ -74,8 +75,9 @@ final class ConflictRows {
     c.numbers("remote_at", f -> remote.apply(f).time());
     c.texts("local_snapshot", f -> snapshot(table, local.apply(f)));
     c.texts("remote_snapshot", f -> snapshot(table, remote.apply(f)));
-    return session.update(
-        """
+    IntSupplier logged =
+        session.countLater(
+            """
         insert into tandem.sync_conflict_log (conflict_uuid, entity_uuid, resolution, reason,
           winner_writer, winner_counter, size, local_machine, remote_machine, local_updated_at,
           remote_updated_at, local_snapshot, remote_snapshot, table_id, entity_type, sync_id,
@@ -85,19 +87,21 @@ final class ConflictRows {
           local_snapshot::jsonb, remote_snapshot::jsonb, %d, %s, nullif(%d, 0), %d, %s::uuid, %s::uuid
         from %s on conflict do nothing
         """
-            .formatted(
-                table.id(),
-                Sql.literal(table.name()),
-                syncId,
-                stamp.changeNumber(),
-                source == null ? "null" : "'" + source + "'",
-                foundWith == null ? "null" : "'" + foundWith + "'",
-                c.source("s")),
-        c.parameters());
+                .formatted(
+                    table.id(),
+                    Sql.literal(table.name()),
+                    syncId,
+                    stamp.changeNumber(),
+                    source == null ? "null" : "'" + source + "'",
+                    foundWith == null ? "null" : "'" + foundWith + "'",
+                    c.source("s")),
+            c.parameters());
+    session.keepUp();
+    return logged;
   }
 
   /** Logs conflicts that a peer sent. Those found here as well need not go back to it. */
-  static int logFromPeer(
+  static IntSupplier logFromPeer(
       Session session, Table table, List<Conflict> sent, Stamp stamp, long syncId, UUID peer) {
     Set<UUID> known =
         new HashSet<>(

@@ -10,6 +10,7 @@ import io.vertx.pgclient.PgConnection;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -63,6 +64,23 @@ final class Database implements AutoCloseable {
           work.accept(session);
           return true;
         });
+  }
+
+  /**
+   * Reads on a second connection, for a caller whose own is busy. Empty if none is to be had, or if
+   * it would wait for a lock: PostgreSQL could not see a deadlock between the two.
+   */
+  <T> Optional<T> aside(Function<Session, T> work) {
+    try {
+      return Optional.of(
+          with(
+              session ->
+                  session.transaction(
+                      "begin read only; set local lock_timeout = '25ms'",
+                      () -> work.apply(session))));
+    } catch (Problem unavailable) {
+      return Optional.empty();
+    }
   }
 
   /**

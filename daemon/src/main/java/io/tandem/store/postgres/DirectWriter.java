@@ -10,6 +10,7 @@ import java.util.Optional;
 
 /** The fast path: writes a chunk of inserts and updates in two statements, or not at all. */
 final class DirectWriter {
+
   private final ApplyContext context;
   private final PgTable table;
 
@@ -23,25 +24,54 @@ final class DirectWriter {
    * then.
    */
   boolean tryWrite(List<Plan> plans) {
-    List<Plan> inserts = plans.stream().filter(plan -> plan.write == Write.INSERT).toList();
-    List<Plan> updates = plans.stream().filter(plan -> plan.write == Write.UPDATE).toList();
-    List<Session.Write> writes = new ArrayList<>();
-    if (!inserts.isEmpty()) {
-      Columns<Plan> rows = cells(inserts);
-      writes.add(
-          new Session.Write(Sql.REUSED + statements(rows).insert("true"), rows.parameters(), 0));
-    }
-    if (!updates.isEmpty()) {
-      update(updates).ifPresent(writes::add);
-    }
     return plans.isEmpty()
         || context
             .session()
             .pipeline(
                 context.suppressCapture(table.id()),
-                writes,
+                writes(plans),
                 () -> VersionWriter.write(context, table, plans),
                 failure -> failure.isAboutRows() || (failure.isContention() && context.careful()));
+  }
+
+  /**
+   * Queues the rows with their versions behind the chunk before, so that the database never waits
+   * for the daemon. A row that is refused fails the whole attempt, at a later call.
+   */
+  void queue(List<Plan> plans) {
+    if (plans.isEmpty()) {
+      return;
+    }
+    Session session = context.session();
+
+    session.later(Sql.REUSED + context.suppressCapture(table.id()));
+    writes(plans).forEach(session::later);
+    VersionWriter.write(context, table, plans);
+    session.keepUp();
+  }
+
+  private List<Session.Write> writes(List<Plan> plans) {
+    List<Plan> inserts = plans.stream().filter(plan -> plan.write == Write.INSERT).toList();
+    List<Plan> updates = plans.stream().filter(plan -> plan.write == Write.UPDATE).toList();
+    List<Session.Write> writes = new ArrayList<>();
+    if (!inserts.isEmpty()) {
+      writes.add(insert(inserts));
+    }
+    if (!updates.isEmpty()) {
+      update(updates).ifPresent(writes::add);
+    }
+    return writes;
+  }
+
+  private Session.Write insert(List<Plan> inserts) {
+    Columns<Plan> rows = cells(inserts);
+    // In key order, neighbours share the index pages that they touch.
+    String order =
+        table.kind() == Kind.UUID_COLUMN && inserts.size() >= BulkTables.MANY_ROWS
+            ? " order by s.c" + table.columns().indexOf(table.key().get(0))
+            : "";
+    return new Session.Write(
+        Sql.REUSED + statements(rows).insert("true") + order, rows.parameters(), 0);
   }
 
   private Optional<Session.Write> update(List<Plan> updates) {
@@ -55,16 +85,23 @@ final class DirectWriter {
         table.kind() == Kind.KEY
             ? table.hasKey("r", "s.key::text[]")
             : first.of("r") + " = " + statements.value(table.columns().indexOf(first));
+    String reuse = table.isIndexed() ? Sql.reusedFor(updates.size()) : "";
     return statements
         .update(match)
-        .map(sql -> new Session.Write(sql, rows.parameters(), updates.size()));
+        .map(sql -> new Session.Write(reuse + sql, rows.parameters(), updates.size()));
   }
 
   private Columns<Plan> cells(List<Plan> plans) {
     Columns<Plan> rows = new Columns<>(plans);
     for (int column = 0; column < table.columns().size(); column++) {
       int at = column;
-      rows.texts("c" + at, plan -> requireNonNull(plan.local).get(at));
+      if (table.kind() == Kind.UUID_COLUMN && table.columns().get(at).equals(table.key().get(0))) {
+        // PostgreSQL is slow to parse a uuid.
+        rows.uuids("c" + at, plan -> plan.id);
+
+      } else {
+        rows.texts("c" + at, plan -> requireNonNull(plan.local).get(at));
+      }
     }
     return rows;
   }

@@ -65,8 +65,17 @@ final class Exporter {
             .toList();
     sink.begin(parts.stream().map(Part::table).toList());
 
+    // One pass over the versions, rather than one for each table that is compared.
+    Set<Integer> withTombstones =
+        parts.stream().anyMatch(part -> olderShare(part) > 0)
+            ? Set.copyOf(
+                session.list(
+                    "select distinct table_id from tandem.row_version where liveness = 2",
+                    row -> row.getInteger(0)))
+            : Set.of();
     for (Part part : parts) {
-      if (newer.apply(part).deleted() > 0 || olderShare(part) > 0) {
+      if (newer.apply(part).deleted() > 0
+          || (olderShare(part) > 0 && withTombstones.contains(part.table().id()))) {
         RowReader reader = new RowReader(session, catalogue.of(part.table()), settings);
         reader.streamVersions(which(reader, part, TOMBSTONE, false), to(sink, part));
       }

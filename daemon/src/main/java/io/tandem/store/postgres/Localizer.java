@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.tandem.model.Cells;
 import io.tandem.model.LocalColumns;
 import io.tandem.model.RowIdentity.Kind;
-import io.tandem.model.Uuids;
 import io.tandem.store.postgres.Plan.Write;
 import io.tandem.store.postgres.Relation.Attribute;
 import io.vertx.sqlclient.Row;
@@ -26,8 +25,15 @@ final class Localizer {
   private final PgTable table;
   private final Pending pending;
   private final Sequences sequences;
+  private final ParentIds parents;
 
-  Localizer(ApplyContext context, PgTable table, Pending pending, Sequences sequences) {
+  Localizer(
+      ApplyContext context,
+      PgTable table,
+      Pending pending,
+      Sequences sequences,
+      ParentIds parents) {
+    this.parents = parents;
     this.context = context;
     this.session = context.session();
     this.table = table;
@@ -35,9 +41,13 @@ final class Localizer {
     this.sequences = sequences;
   }
 
-  /** Gives each new row the id that it has on its own machine, or a free one if that is taken. */
-  int assignIds(List<Plan> plans) {
-
+  /**
+   * Gives each new row the id that it has on its own machine, or a free one if that is taken.
+   *
+   * @param expectsFree whether to leave it to a unique index, where there is one, to notice a taken
+   *     id
+   */
+  int assignIds(List<Plan> plans, boolean expectsFree) {
     if (!table.table().hasLocalId()) {
       return 0;
     }
@@ -60,7 +70,11 @@ final class Localizer {
         Iterator<Long> drawn = sequences.draw(session, table, fresh.size()).iterator();
         fresh.forEach(plan -> plan.localId = drawn.next());
       }
-      claimed.addAll(taken(fresh));
+      if (!first
+          || !expectsFree
+          || !table.relation().isUnique(List.of(table.localIdColumn().name()))) {
+        claimed.addAll(taken(fresh));
+      }
       fresh.removeIf(plan -> plan.localId != null && claimed.add(plan.localId));
       renumbered += first ? (int) fresh.stream().filter(plan -> plan.localId != null).count() : 0;
     }
@@ -76,7 +90,10 @@ final class Localizer {
     int count = table.columns().size();
     List<Map<String, Long>> ids = new ArrayList<>();
     for (int column = 0; column < count; column++) {
-      ids.add(table.table().columns().get(column).isReference() ? localIds(plans, column) : null);
+      ids.add(
+          table.table().columns().get(column).isReference()
+              ? parents.of(table, plans, column)
+              : null);
     }
 
     Map<Plan, String> orphans = new HashMap<>();
@@ -84,7 +101,7 @@ final class Localizer {
     int uuidColumn =
         table.kind() == Kind.UUID_COLUMN ? table.columns().indexOf(table.key().get(0)) : -1;
     for (Plan plan : plans) {
-      Cells sent = cellsOf(plan);
+      Cells sent = plan.winningCells();
       @Nullable String[] values = new String[count];
       boolean isOrphan = false;
       for (int column = 0; column < count; column++) {
@@ -135,12 +152,8 @@ final class Localizer {
     }
   }
 
-  private static Cells cellsOf(Plan plan) {
-    return requireNonNull(plan.decision().winner().cells());
-  }
-
   private @Nullable Long arrivingId(Plan plan) {
-    return Sequences.parse(cellsOf(plan).get(table.table().localId()));
+    return Sequences.parse(plan.winningCells().get(table.table().localId()));
   }
 
   private List<Long> taken(List<Plan> plans) {
@@ -156,36 +169,6 @@ final class Localizer {
     return session.list(sql, row -> row.getLong(0), (Object) wanted);
   }
 
-  /** The local id of each row that this column refers to, by its identity. */
-  private Map<String, Long> localIds(List<Plan> plans, int column) {
-    int parentId = table.table().columns().get(column).idsOf();
-    UUID[] parents =
-        plans.stream()
-            .map(plan -> cellsOf(plan).get(column))
-            .distinct()
-            .flatMap(text -> Uuids.parse(text).stream())
-            .toArray(UUID[]::new);
-    // A row whose identity changed kept its id, unless the id is the identity.
-    boolean keepsId = context.catalogue().byId(parentId).orElseThrow().kind() != Kind.SEQUENCE;
-    String sql =
-        "select id, local_id from tandem.row_version where id = any ($1) and table_id = %d and (%s)"
-            .formatted(
-                parentId, keepsId ? "liveness <> 2 or moved_to is not null" : "liveness <> 2");
-    if (pending.exists()) {
-      sql +=
-          " union all select id, local_id from %s where id = any ($1) and table_id = %d and op in ('I', 'U')"
-              .formatted(Pending.TABLE, parentId);
-    }
-    Map<String, Long> ids = new HashMap<>();
-    for (Row row : session.query(sql, (Object) parents)) {
-      ids.put(row.getUUID(0).toString(), row.getLong(1));
-    }
-    if (parentId == table.id()) {
-      plans.forEach(plan -> ids.put(plan.id.toString(), requireNonNull(plan.localId)));
-    }
-    return ids;
-  }
-
   private String parentName(int column) {
     return context
         .catalogue()
@@ -197,7 +180,9 @@ final class Localizer {
   // Asking for the defaults, rather than leaving columns out, lets every row share one statement.
   private void fillDefaults(List<Plan> plans, int uuidColumn) {
     List<Plan> partial =
-        plans.stream().filter(plan -> plan.local != null && !cellsOf(plan).isComplete()).toList();
+        plans.stream()
+            .filter(plan -> plan.local != null && !plan.winningCells().isComplete())
+            .toList();
     for (int column = 0; column < table.columns().size() && !partial.isEmpty(); column++) {
       int at = column;
       Attribute attribute = table.columns().get(column);
@@ -207,7 +192,8 @@ final class Localizer {
               : attribute.sequence() != null
                   ? "nextval(" + Sql.literal(attribute.sequence()) + ")"
                   : null;
-      List<Plan> lacking = partial.stream().filter(plan -> cellsOf(plan).isAbsent(at)).toList();
+      List<Plan> lacking =
+          partial.stream().filter(plan -> plan.winningCells().isAbsent(at)).toList();
       if (value != null
           && !lacking.isEmpty()
           && at != uuidColumn

@@ -80,6 +80,10 @@ final class Plan {
     return requireNonNull(decision);
   }
 
+  Cells winningCells() {
+    return requireNonNull(decision().winner().cells());
+  }
+
   void decide(Table table, Decision made) {
     decision = made;
     Version winner = made.winner();

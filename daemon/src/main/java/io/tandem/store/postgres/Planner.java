@@ -14,20 +14,23 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Sets arriving versions against the stored ones, and decides what each row needs. */
 final class Planner {
   private final ApplyContext context;
   private final PgTable table;
-  private final RowReader reader;
+
   private final Map<UUID, UUID> parentWinners;
   private final Set<UUID> unmergeable;
   private final Policies policies;
   private final boolean wasFetched;
+  private boolean areUntouched;
 
   /**
    * Prepares for one table.
@@ -46,12 +49,20 @@ final class Planner {
     this.wasFetched = wasFetched;
     this.context = context;
     this.table = table;
-    this.reader = context.reader(table);
+  }
+
+  /**
+   * Says that this apply has written none of the rows to be planned. Another connection can then
+   * read them while this one is writing.
+   */
+  void expectUntouchedRows() {
+    areUntouched = true;
   }
 
   /** Looks up what is stored of these rows. */
   void load(List<Plan> plans) {
-    Map<UUID, StoredRow> stored = reader.versions(plans.stream().map(plan -> plan.id).toList());
+    List<UUID> ids = plans.stream().map(plan -> plan.id).toList();
+    Map<UUID, StoredRow> stored = read(reader -> reader.versions(ids));
     plans.forEach(plan -> plan.stored = stored.get(plan.id));
     PgEntities.loadKnown(context.session(), table.id(), plans);
   }
@@ -87,8 +98,8 @@ final class Planner {
     plans.forEach(plan -> waiting.put(plan.id, plan));
     int atOnce = waiting.size();
     while (!waiting.isEmpty()) {
-      Map<UUID, StoredRow> read =
-          reader.someContents(waiting.keySet().stream().limit(atOnce).toList());
+      List<UUID> ids = waiting.keySet().stream().limit(atOnce).toList();
+      Map<UUID, StoredRow> read = read(reader -> reader.someContents(ids));
       List<Plan> batch = new ArrayList<>();
       read.forEach(
           (id, stored) -> {
@@ -142,6 +153,16 @@ final class Planner {
                 wasFetched,
                 unmergeable.contains(plan.id),
                 plan.admission)));
+  }
+
+  private <T> T read(Function<RowReader, T> reading) {
+    Optional<T> committed =
+        areUntouched && context.session().isBusy()
+            ? context
+                .database()
+                .aside(other -> reading.apply(new RowReader(other, table, context.settings())))
+            : Optional.empty();
+    return committed.orElseGet(() -> reading.apply(context.reader(table)));
   }
 
   private @Nullable UUID favoured(@Nullable Cells here) {

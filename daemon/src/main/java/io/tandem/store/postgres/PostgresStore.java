@@ -42,7 +42,7 @@ public final class PostgresStore implements Store {
     this.watch = new CatalogueWatch(database, settings.tables(), folder);
     this.sequences = new Sequences(machine);
     Versions versions = new Versions(watch, folder, machine, settings.scopes());
-    this.applier = new Applier(versions, sequences, settings);
+    this.applier = new Applier(database, versions, sequences, settings);
     this.replica = new PgReplica(database, watch, folder, versions, applier, machine, settings);
     this.entities = new PgEntities(database, versions, watch, settings);
     this.sharing = new PgSharing(database, watch, machine, settings);

@@ -93,7 +93,7 @@ final class Recorder {
   }
 
   void logFromPeer(PgTable table, List<Conflict> sent) {
-    tally.countConflicts(
+    tally.countConflictsLater(
         table,
         ConflictRows.logFromPeer(
             context.session(),
@@ -105,7 +105,7 @@ final class Recorder {
   }
 
   private void log(PgTable table, List<Found> conflicts, @Nullable UUID source) {
-    tally.countConflicts(
+    tally.countConflictsLater(
         table,
         ConflictRows.log(
             context.session(),

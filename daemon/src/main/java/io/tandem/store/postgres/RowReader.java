@@ -10,7 +10,6 @@ import io.tandem.model.VersionVector;
 import io.tandem.store.PathMappings;
 import io.tandem.store.StoreSettings;
 import io.tandem.store.postgres.Relation.Attribute;
-import io.vertx.sqlclient.Row;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
@@ -114,9 +113,9 @@ final class RowReader {
   }
 
   void streamVersions(Which which, Reader reader) {
-    session.stream(
+    session.streamRaw(
         "select %s from %s where %s".formatted(which.columns(), which.from(), which.condition()),
-        row -> reader.row(row.getUUID(0), stored(row), false),
+        row -> reader.row(row.uuid(0), stored(row, null), false),
         which.parameters().toArray());
   }
 
@@ -129,23 +128,47 @@ final class RowReader {
         select id, writer, counter, written_at, liveness, author, moved_to, seen, siblings,
           local_id, key, place, detail, size, %s
         from (select *, case when present then %s end as size
-          from (select %s, r.ctid is not null as present, %s from %s %s
+          from (select %s, r.ctid is not null as present, %s from %s %s %s
                 where %s offset 0) printed offset 0) measured
         """
             .formatted(
                 Sql.each(columns, ", ", this::cellIfSmall),
                 Sql.each(columns, " + ", this::sizeOfCell),
                 which.columns(),
-                Sql.each(columns, ", ", this::printedCell),
+                Sql.each(
+                    columns,
+                    ", ",
+                    i ->
+                        isLookedUpOnce(which, i)
+                            ? "parent%1$d.c as c%1$d".formatted(i)
+                            : printedCell(i)),
                 which.from(),
                 table.joinRow(table.isRowOf("r", "v"), which.many()),
+                Sql.each(
+                    columns,
+                    "",
+                    i ->
+                        isLookedUpOnce(which, i)
+                            ? " left join lateral (select %s as c offset 0) parent%d on true"
+                                .formatted(cell(i), i)
+                            : ""),
                 which.condition());
     table.withJoinPlan(
-        session, () -> session.stream(sql, row -> read(row, reader), which.parameters().toArray()));
+        session,
+        () -> session.streamRaw(sql, row -> read(row, reader), which.parameters().toArray()));
+  }
+
+  /** As a join, the lookup of a parent's identity is memoized for the rows that share it. */
+  private boolean isLookedUpOnce(Which which, int i) {
+    return which.many() && table.table().columns().get(i).isReference();
+  }
+
+  private String cell(int i) {
+    return view == null ? table.cell("r", i) : view.cell(table, "r", i);
   }
 
   private String printedCell(int i) {
-    String cell = view == null ? table.cell("r", i) : view.cell(table, "r", i);
+    String cell = cell(i);
     if (!isBinary(i)) {
       return cell + " as c" + i;
     }
@@ -176,37 +199,41 @@ final class RowReader {
     return column.isUuid() || "BDEINT".indexOf(column.category()) >= 0;
   }
 
-  private void read(Row row, Reader reader) {
-    StoredRow stored = stored(row);
-    Long size = row.getLong(SIZE);
-    if (size != null && size <= maxRowBytes && stored.winner().isStored()) {
-      @Nullable String[] values = new String[table.columns().size()];
+  private void read(RawRow row, Reader reader) {
+    boolean isStored = Liveness.ofCode(row.smallint(4)) != Liveness.DELETED;
+    boolean isPresent = !row.isNull(SIZE);
+    Cells cells = null;
+    if (isStored && isPresent && row.bigint(SIZE) <= maxRowBytes) {
+      byte[] @Nullable [] values = new byte[table.columns().size()][];
       for (int i = 0; i < values.length; i++) {
-        values[i] = row.getString(FIRST_CELL + i);
+        values[i] = row.bytes(FIRST_CELL + i);
       }
-      stored = stored.withContent(paths.outgoing(table.table(), Cells.of(values)));
+      cells = paths.outgoing(table.table(), Cells.ofUtf8(values));
     }
-    reader.row(row.getUUID(0), stored, size == null && stored.winner().isStored());
+    reader.row(row.uuid(0), stored(row, cells), isStored && !isPresent);
   }
 
-  private StoredRow stored(Row row) {
+  private StoredRow stored(RawRow row, @Nullable Cells cells) {
+    String detail = row.text(12);
     Version winner =
         new Version(
-            row.getLong(1),
-            row.getLong(2),
-            vector(row.getArrayOfLongs(7)),
-            row.getUUID(5),
-            row.getLong(3),
-            Liveness.ofCode(row.getShort(4)),
-            row.getUUID(6),
-            null,
-            row.getString(12) == null ? null : Json.read(row.getString(12), Detail.class));
+            row.bigint(1),
+            row.bigint(2),
+            row.isNull(7) ? VersionVector.EMPTY : VersionVector.of(row.bigints(7)),
+            row.uuidOrNull(5),
+            row.bigint(3),
+            Liveness.ofCode(row.smallint(4)),
+            row.uuidOrNull(6),
+            cells,
+            detail == null ? null : Json.read(detail, Detail.class));
+    Long localId = row.isNull(9) ? null : row.bigint(9);
     VersionSet set = VersionSet.of(winner);
-    String siblings = row.getString(8);
+    String siblings = row.text(8);
     if (siblings != null) {
       set = set.merge(new VersionSet(VersionJson.read(table.table(), siblings)));
     }
-    return new StoredRow(set, winner, row.getLong(9), row.getString(10), row.getString(11));
+    StoredRow stored = new StoredRow(set, winner, localId, row.text(10), row.text(11));
+    return siblings == null || cells == null ? stored : stored.withContent(cells);
   }
 
   static VersionVector vector(Long @Nullable [] pairs) {

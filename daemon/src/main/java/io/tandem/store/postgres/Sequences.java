@@ -1,7 +1,5 @@
 package io.tandem.store.postgres;
 
-import static java.util.Objects.requireNonNull;
-
 import io.tandem.model.IdRanges;
 import io.tandem.model.IdRanges.Block;
 import io.tandem.model.Machine;
@@ -41,10 +39,12 @@ final class Sequences {
   }
 
   /**
-   * Counts on past arriving ids that are in this machine's range, as after a restore. Says whether
-   * it had to.
+   * Counts on past arriving ids that are in this machine's range, as after a restore.
+   *
+   * @param waits whether to wait for the outcome
+   * @return whether a sequence may have moved
    */
-  boolean passArrivals(Session session, PgTable table, List<Plan> plans) {
+  boolean passArrivals(Session session, PgTable table, List<Plan> plans, boolean waits) {
     boolean moved = false;
     for (int column = 0; column < table.columns().size(); column++) {
       String sequence = table.columns().get(column).sequence();
@@ -54,13 +54,10 @@ final class Sequences {
       }
       int at = column;
       Long[] ids =
-          plans.stream()
-              .map(plan -> parse(requireNonNull(plan.decision().winner().cells()).get(at)))
-              .toArray(Long[]::new);
-      moved |=
-          0
-              < session.update(
-                  """
+          plans.stream().map(plan -> parse(plan.winningCells().get(at))).toArray(Long[]::new);
+      String sql =
+          Sql.REUSED
+              + """
           select setval($1::text::regclass, newest) from %s, (
             select max(id) as newest from unnest($2::bigint[]) id
             join pg_sequence q on q.seqrelid = $1::text::regclass and q.seqincrement > 0
@@ -69,10 +66,14 @@ final class Sequences {
               and not (r.low is null and $3)) arrived
           where newest > last_value or (newest = last_value and not is_called)
           """
-                      .formatted(sequence),
-                  sequence,
-                  ids,
-                  machine.idRange().isPresent());
+                  .formatted(sequence);
+      Object[] parameters = {sequence, ids, machine.idRange().isPresent()};
+      if (waits) {
+        moved |= session.update(sql, parameters) > 0;
+      } else {
+        session.later(sql, parameters);
+        moved = true;
+      }
     }
     return moved;
   }

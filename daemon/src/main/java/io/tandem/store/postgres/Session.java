@@ -1,5 +1,6 @@
 package io.tandem.store.postgres;
 
+import io.netty.channel.Channel;
 import io.tandem.model.Problem;
 import io.vertx.core.Future;
 import io.vertx.pgclient.PgConnection;
@@ -7,15 +8,14 @@ import io.vertx.pgclient.PgException;
 import io.vertx.sqlclient.Row;
 import io.vertx.sqlclient.RowSet;
 import io.vertx.sqlclient.Tuple;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Deque;
+import io.vertx.sqlclient.codec.SocketConnectionBase;
+import io.vertx.sqlclient.internal.SqlConnectionBase;
 import java.util.List;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.IntSupplier;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collector;
@@ -25,13 +25,16 @@ import org.jspecify.annotations.Nullable;
 /** One connection, with blocking calls, so that the store's code reads top to bottom. */
 final class Session {
   private final PgConnection connection;
-  private final Deque<Future<?>> unchecked = new ArrayDeque<>();
+  private final WholeMessages messages;
+  private final Unchecked unchecked = new Unchecked();
   private volatile boolean closed;
   private volatile Runnable whenClosed = () -> {};
 
   Session(PgConnection connection) {
     this.connection = connection;
-    WholeMessages.install(connection);
+    Channel channel = channelOf(connection);
+    channel.config().setAllocator(new TextBuffers(channel.alloc()));
+    this.messages = WholeMessages.install(channel);
     connection.closeHandler(
         ignored -> {
           closed = true;
@@ -39,6 +42,12 @@ final class Session {
         });
     connection.exceptionHandler(ignored -> close());
     connection.noticeHandler(ignored -> {});
+  }
+
+  // The client has no public way to its channel.
+  private static Channel channelOf(PgConnection connection) {
+    var socket = (SocketConnectionBase) ((SqlConnectionBase<?>) connection).unwrap();
+    return socket.socket().channelHandlerContext().channel();
   }
 
   PgConnection connection() {
@@ -74,7 +83,55 @@ final class Session {
    * fails, so does the next call.
    */
   void later(String sql, @Nullable Object... parameters) {
-    unchecked.add(send(sql, parameters));
+    unchecked.add(send(sql, parameters), parameters);
+  }
+
+  /**
+   * The same for a write. If it changes too few rows, a later call fails with {@link Races.Lost}.
+   */
+  void later(Write write) {
+    unchecked.add(
+        send(write.sql(), write.parameters())
+            .map(
+                result -> {
+                  if (result.rowCount() < write.rows()) {
+                    throw new Races.Lost();
+                  }
+                  return result;
+                }),
+        write.parameters());
+  }
+
+  /** The same for a statement whose count of rows is needed only later. Asking for it waits. */
+  IntSupplier countLater(String sql, @Nullable Object... parameters) {
+    Future<Integer> count = send(sql, parameters).map(RowSet::rowCount);
+    unchecked.add(count, parameters);
+    return () -> waitFor(count);
+  }
+
+  /** Whether a statement that was started may still be running. */
+  boolean isBusy() {
+    return !unchecked.isEmpty();
+  }
+
+  /** Waits for started statements until those that are left take little memory. */
+  void keepUp() {
+    checkWhile(() -> unchecked.weight() > Chunks.MOST_WEIGHT);
+  }
+
+  private void catchUp() {
+    checkWhile(this::isBusy);
+  }
+
+  private void checkWhile(BooleanSupplier condition) {
+    try {
+      while (condition.getAsBoolean()) {
+        var unused = result(unchecked.takeOldest());
+      }
+    } catch (RuntimeException e) {
+      unchecked.clear();
+      throw e;
+    }
   }
 
   private Future<RowSet<Row>> send(String sql, @Nullable Object... parameters) {
@@ -104,24 +161,52 @@ final class Session {
 
   /** Hands over each row as it comes off the socket, on the connection's thread, keeping none. */
   void stream(String sql, Consumer<Row> consumer, @Nullable Object... parameters) {
-    AtomicReference<@Nullable RuntimeException> failure = new AtomicReference<>();
+    Guarded<Row> guarded = new Guarded<>(consumer);
     Collector<Row, ?, Boolean> each =
-        Collector.of(
-            () -> true,
-            (state, row) -> {
-              try {
-                if (failure.get() == null) {
-                  consumer.accept(row);
-                }
-              } catch (RuntimeException e) {
-                failure.set(e);
-              }
-            },
-            (first, second) -> first);
+        Collector.of(() -> true, (state, row) -> guarded.accept(row), (first, second) -> first);
     waitFor(connection.preparedQuery(sql).collecting(each).execute(Tuple.wrap(parameters)));
-    RuntimeException failed = failure.get();
-    if (failed != null) {
-      throw failed;
+    guarded.rethrow();
+  }
+
+  /** The same, for results so long that decoding them counts. */
+  void streamRaw(String sql, Consumer<RawRow> consumer, @Nullable Object... parameters) {
+    // Rows of earlier statements must not be diverted.
+    catchUp();
+    Guarded<RawRow> guarded = new Guarded<>(consumer);
+    messages.divertRows(guarded);
+    try {
+      waitFor(send(sql, parameters));
+    } finally {
+      messages.divertRows(null);
+    }
+    guarded.rethrow();
+  }
+
+  /** Keeps a consumer's failure for the caller's thread, and drops the rows after it. */
+  private static final class Guarded<T> implements Consumer<T> {
+    private final Consumer<T> consumer;
+    private volatile @Nullable RuntimeException failure;
+
+    Guarded(Consumer<T> consumer) {
+      this.consumer = consumer;
+    }
+
+    @Override
+    public void accept(T row) {
+      try {
+        if (failure == null) {
+          consumer.accept(row);
+        }
+      } catch (RuntimeException e) {
+        failure = e;
+      }
+    }
+
+    void rethrow() {
+      RuntimeException failed = failure;
+      if (failed != null) {
+        throw failed;
+      }
     }
   }
 
@@ -131,6 +216,7 @@ final class Session {
     try {
       script(begin);
       T result = work.get();
+      catchUp();
       script("commit");
       done = true;
       return result;
@@ -180,9 +266,8 @@ final class Session {
    */
   boolean pipeline(
       String setting, List<Write> writes, Runnable following, Predicate<SqlFailure> isRefusal) {
-    List<Future<?>> earlier = new ArrayList<>(unchecked);
-    unchecked.clear();
-    earlier.add(connection.query("savepoint step; " + setting).execute());
+    unchecked.add(connection.query("savepoint step; " + setting).execute());
+    List<Future<?>> earlier = unchecked.takeAll();
     List<Future<RowSet<Row>>> sent =
         writes.stream().map(write -> send(write.sql(), write.parameters())).toList();
     following.run();
@@ -205,6 +290,8 @@ final class Session {
 
   /** Runs the work under a savepoint. If a row or a lock stops it, undoes it and says why. */
   @Nullable SqlFailure attempt(Runnable work) {
+    // An earlier failure has ended the transaction, and is none of this work's.
+    catchUp();
     try {
       tentatively(
           () -> {
@@ -231,13 +318,7 @@ final class Session {
   }
 
   <T> T waitFor(Future<T> future) {
-    try {
-      while (!unchecked.isEmpty()) {
-        var unused = result(unchecked.remove());
-      }
-    } finally {
-      unchecked.clear();
-    }
+    catchUp();
     return result(future);
   }
 
@@ -251,6 +332,9 @@ final class Session {
     } catch (ExecutionException e) {
       if (e.getCause() instanceof PgException error) {
         throw new SqlFailure(error);
+      }
+      if (e.getCause() instanceof Races.Lost lost) {
+        throw lost;
       }
       close();
       throw Problem.failed(

@@ -53,4 +53,12 @@ final class Sql {
       throw new UncheckedIOException(e);
     }
   }
+
+  /**
+   * {@link #REUSED} for a statement that finds this many rows by index. Their table is then too
+   * large for a kept plan to scan it.
+   */
+  static String reusedFor(int rows) {
+    return rows >= BulkTables.MANY_ROWS ? REUSED : "";
+  }
 }

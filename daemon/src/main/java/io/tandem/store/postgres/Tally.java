@@ -5,9 +5,11 @@ import io.tandem.model.Version;
 import io.tandem.store.Applied.Counts;
 import io.tandem.store.Delivery;
 import io.tandem.store.Replica;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.function.IntSupplier;
 
 /** Counts what an apply does to each table, and stops a mass delete. */
 final class Tally {
@@ -22,6 +24,7 @@ final class Tally {
   }
 
   private final IdentityHashMap<PgTable, OfTable> tables = new IdentityHashMap<>();
+  private final List<Runnable> lateCounts = new ArrayList<>();
 
   void count(PgTable table, Plan plan) {
     OfTable counts = of(table);
@@ -38,7 +41,13 @@ final class Tally {
     of(table).conflicts += conflicts;
   }
 
+  void countConflictsLater(PgTable table, IntSupplier conflicts) {
+    lateCounts.add(() -> countConflicts(table, conflicts.getAsInt()));
+  }
+
   List<Counts> counts() {
+    lateCounts.forEach(Runnable::run);
+    lateCounts.clear();
     return tables.entrySet().stream()
         .filter(entry -> entry.getValue().rows + entry.getValue().conflicts > 0)
         .map(entry -> counts(entry.getKey(), entry.getValue()))

@@ -25,12 +25,14 @@ final class VersionWriter {
         table,
         plans.stream().filter(plan -> plan.stored == null).toList(),
         Sql.REUSED
-            + "insert into tandem.row_version (%1$s, id, table_id) select %2$s, s.id, %4$d from %3$s");
+            + "insert into tandem.row_version (%1$s, id, table_id) select %2$s, s.id, %4$d from %3$s order by s.id");
+    List<Plan> placed = plans.stream().filter(plan -> place(plan) != null).toList();
     write(
         context,
         table,
-        plans.stream().filter(plan -> place(plan) != null).toList(),
-        "update tandem.row_version v set (%1$s) = (%2$s) from %3$s where v.ctid = s.place::tid");
+        placed,
+        Sql.reusedFor(placed.size())
+            + "update tandem.row_version v set (%1$s) = (%2$s) from %3$s where v.ctid = s.place::tid");
     write(
         context,
         table,
@@ -73,9 +75,15 @@ final class VersionWriter {
     String values =
         "s.writer, s.counter, s.written_at, s.liveness, s.author, s.source, s.moved_to, s.local_id,"
             + " s.set_digest, s.seen::bigint[], s.set_seen::bigint[], s.key::text[], s.detail::jsonb, s.siblings, s.change_number";
+    // A record that was read on another connection may have moved, if a peer sent its row twice.
+    int expected = context.careful() ? 0 : plans.size();
     context
         .session()
-        .later(statement.formatted(COLUMNS, values, c.source("s"), table.id()), c.parameters());
+        .later(
+            new Session.Write(
+                statement.formatted(COLUMNS, values, c.source("s"), table.id()),
+                c.parameters(),
+                expected));
   }
 
   private static @Nullable String place(Plan plan) {

@@ -1,0 +1,64 @@
+package io.tandem.store.postgres;
+
+import io.tandem.store.Delivery;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Knows which tables get so many rows that an apply takes short cuts. Each is a bet that no row is
+ * refused. If one is, the apply is made again, carefully and without them.
+ */
+final class BulkTables {
+  /** Below this, finding out whether a short cut is open costs more than it saves. */
+  static final int MANY_ROWS = 1000;
+
+  private enum Filling {
+    ORDINARY,
+    BULK,
+    FIRST_COPY
+  }
+
+  private final ApplyContext context;
+  private final Delivery delivery;
+  private final HeldTable held;
+  private final Pending pending;
+  private final Map<Integer, Filling> fillings = new HashMap<>();
+
+  BulkTables(ApplyContext context, Delivery delivery, HeldTable held, Pending pending) {
+    this.context = context;
+    this.delivery = delivery;
+    this.held = held;
+    this.pending = pending;
+  }
+
+  /** A table's first chunk settles the matter for the whole apply. */
+  void noteChunk(PgTable table, int rows) {
+    fillings.computeIfAbsent(table.id(), id -> filling(table, rows));
+  }
+
+  /** Whether the table had no versions, so that there are none to look up. */
+  boolean isFirstCopy(PgTable table) {
+    return fillings.get(table.id()) == Filling.FIRST_COPY;
+  }
+
+  /** Whether a chunk may be sent before the one ahead of it is known to be stored. */
+  boolean isUnhindered(PgTable table) {
+    return fillings.getOrDefault(table.id(), Filling.ORDINARY) != Filling.ORDINARY
+        && !pending.exists()
+        && !context.catalogue().isInCycle(table);
+  }
+
+  private Filling filling(PgTable table, int rows) {
+    if (rows < MANY_ROWS
+        || context.careful()
+        || delivery.way() != Delivery.Way.VERSIONED
+        || held.has(table)
+        || delivery.arrival().isPartOf(table.table())
+        || !delivery.arrival().staleColumns(table.table()).isEmpty()) {
+      return Filling.ORDINARY;
+    }
+    return context.session().exists("select from tandem.row_version where table_id = " + table.id())
+        ? Filling.BULK
+        : Filling.FIRST_COPY;
+  }
+}
