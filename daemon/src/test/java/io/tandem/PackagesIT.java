@@ -56,11 +56,15 @@ class PackagesIT {
   }
 
   @Test
-  void theJarHasZstdOnlyForThePlatformsThatItIsPackedFor() throws IOException {
+  void theJarHasNativeLibrariesOnlyForThePlatformsThatItIsPackedFor() throws IOException {
     try (ZipFile jar = new ZipFile(System.getProperty("tandem.jar"))) {
       List<String> natives =
           jar.stream().map(ZipEntry::getName).filter(n -> n.contains("libzstd-jni")).toList();
       assertThat(natives).anyMatch(name -> name.startsWith("win/amd64/")).hasSizeBetween(1, 2);
+      assertThat(
+              jar.stream().map(ZipEntry::getName).filter(n -> n.contains("conscrypt_openjdk_jni")))
+          .anyMatch(name -> name.contains("windows"))
+          .hasSizeBetween(1, 2);
     }
   }
 
