@@ -10,7 +10,6 @@ import java.util.Optional;
 
 /** The fast path: writes a chunk of inserts and updates in two statements, or not at all. */
 final class DirectWriter {
-
   private final ApplyContext context;
   private final PgTable table;
 
@@ -98,7 +97,6 @@ final class DirectWriter {
       if (table.kind() == Kind.UUID_COLUMN && table.columns().get(at).equals(table.key().get(0))) {
         // PostgreSQL is slow to parse a uuid.
         rows.uuids("c" + at, plan -> plan.id);
-
       } else {
         rows.texts("c" + at, plan -> requireNonNull(plan.local).get(at));
       }

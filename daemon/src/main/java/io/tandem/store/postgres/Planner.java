@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 final class Planner {
   private final ApplyContext context;
   private final PgTable table;
-
   private final Map<UUID, UUID> parentWinners;
   private final Set<UUID> unmergeable;
   private final Policies policies;

@@ -182,34 +182,6 @@ final class Session {
     guarded.rethrow();
   }
 
-  /** Keeps a consumer's failure for the caller's thread, and drops the rows after it. */
-  private static final class Guarded<T> implements Consumer<T> {
-    private final Consumer<T> consumer;
-    private volatile @Nullable RuntimeException failure;
-
-    Guarded(Consumer<T> consumer) {
-      this.consumer = consumer;
-    }
-
-    @Override
-    public void accept(T row) {
-      try {
-        if (failure == null) {
-          consumer.accept(row);
-        }
-      } catch (RuntimeException e) {
-        failure = e;
-      }
-    }
-
-    void rethrow() {
-      RuntimeException failed = failure;
-      if (failed != null) {
-        throw failed;
-      }
-    }
-  }
-
   /** Runs the work in a transaction that {@code begin} opens, and rolls back if it fails. */
   <T extends @Nullable Object> T transaction(String begin, Supplier<T> work) {
     boolean done = false;

@@ -1,0 +1,46 @@
+package io.tandem.store.postgres;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tandem.testing.TestPostgres;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class DatabaseTest {
+  private final String url = TestPostgres.newDatabase();
+  private final Database database = new Database(DatabaseUrl.parse(url, Map.of()), () -> {});
+
+  @AfterEach
+  void close() {
+    database.close();
+    TestPostgres.drop(url);
+  }
+
+  @Test
+  void aReadAsideGivesUpRatherThanWaitForTheCallersOwnLock() {
+    TestPostgres.sql(url, "create table note as select 7::bigint as n");
+
+    database.run(
+        session ->
+            session.transaction(
+                "begin",
+                () -> {
+                  assertThat(database.aside(other -> other.number("select n from note")))
+                      .contains(7L);
+                  session.script("lock note");
+                  assertThat(database.aside(other -> other.number("select n from note"))).isEmpty();
+                }));
+  }
+
+  @Test
+  void aReadAsideGivesUpWhenNoSecondConnectionIsAllowed() {
+    database.run(
+        session -> {
+          TestPostgres.sqlAsAdmin(
+              url,
+              "do $$ begin execute format('alter database %I connection limit 1', current_database()); end $$");
+          assertThat(database.aside(other -> other.number("select 7::bigint"))).isEmpty();
+        });
+  }
+}
