@@ -43,7 +43,7 @@ final class Exporter {
   }
 
   Backlog backlog() {
-    long changeNumber = session.number("select change_number from tandem.state");
+    long changeNumber = session.number(Sql.REUSED + "select change_number from tandem.state");
     if (selection.parts().stream().allMatch(part -> part.since() >= changeNumber)) {
       return new Backlog(0, 0, false, changeNumber);
     }

@@ -18,7 +18,7 @@ final class PgHeldRows implements HeldRows {
 
   /** Rows held for a table that was dropped are kept, but are nothing to act on. */
   static long count(Session session) {
-    return session.number("select count(*) " + FROM);
+    return session.number(Sql.REUSED + "select count(*) " + FROM);
   }
 
   @Override
