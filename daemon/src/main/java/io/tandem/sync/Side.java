@@ -1,9 +1,6 @@
 package io.tandem.sync;
 
-import static java.util.Objects.requireNonNull;
-
 import io.tandem.model.Buckets;
-import io.tandem.model.Micros;
 import io.tandem.model.Peer;
 import io.tandem.model.Policy;
 import io.tandem.model.Problem;
@@ -22,8 +19,6 @@ import io.tandem.store.Arrival;
 import io.tandem.store.Comparison;
 import io.tandem.store.Delivery;
 import io.tandem.store.Links;
-import io.tandem.store.Links.Checkpoint;
-import io.tandem.store.Links.Sent;
 import io.tandem.store.ListedRows;
 import io.tandem.store.Replica;
 import io.tandem.store.Replica.Backlog;
@@ -31,28 +26,18 @@ import io.tandem.store.Selection;
 import io.tandem.store.Selection.Part;
 import java.io.IOException;
 import java.io.InputStream;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.LongSupplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One machine's half of a sync, the same whoever started it. The sender keeps the cursor and the
- * receiver only the id of the last transfer, so a peer cannot ask for more than it is due, and a
- * restore on either side shows as ids that disagree.
- */
+/** One machine's half of a sync, the same whoever started it. */
 final class Side {
-  private static final Duration LARGEST_CLOCK_JUMP = Duration.ofDays(400);
 
   private static final Messages.Refetch NO_REFETCH = new Messages.Refetch(Set.of(), Set.of());
 
@@ -65,12 +50,7 @@ final class Side {
   private final LongSupplier syncId;
   private final Spool spool;
   private final Map<Integer, Buckets> differing = new HashMap<>();
-  private volatile Sent sent;
-  private @Nullable String received;
-
-  /** A transfer that the peer named and this side did not know, so that it has started over. */
-  private @Nullable String disowned;
-
+  private final Cursor cursor;
   private boolean trustsCursor;
   private long openedAt;
   private Map<Integer, Long> sizes = Map.of();
@@ -93,15 +73,14 @@ final class Side {
     this.spool = local.spool(peer);
     spool.settle();
     Links.Link link = local.store.links().get(peer.id());
-    this.sent = link.sent();
-    this.received = link.received();
+    this.cursor = new Cursor(local, peer, agreement, link);
     this.trustsCursor = !terms.full();
     this.veils = new Veils(agreement, link.veils());
     this.lastSyncAt = link.contact().lastSyncAt();
   }
 
   @Nullable String received() {
-    return received;
+    return cursor.received();
   }
 
   /**
@@ -110,32 +89,13 @@ final class Side {
    * @return false if it is none that this side knows; both directions then start over
    */
   boolean confirm(@Nullable String peerReceived) {
-    Checkpoint offered = sent.offered();
-    if (offered != null && offered.id().equals(peerReceived)) {
-      remember(new Sent(offered, null));
+    Cursor.Finding finding = cursor.confirm(peerReceived);
+    if (finding == Cursor.Finding.OFFER_ARRIVED) {
       trustsCursor |= hasSent;
       owed = hasSent ? NO_REFETCH : owed;
       spool.discardOutgoing();
-      return true;
     }
-    Checkpoint confirmed = sent.confirmed();
-    if (Objects.equals(confirmed == null ? null : confirmed.id(), peerReceived)) {
-      return true;
-    }
-
-    // A peer that has never sent sees no disagreement, and goes on naming the same transfer.
-    if (confirmed == null && Objects.equals(disowned, peerReceived)) {
-      return true;
-    }
-    disowned = peerReceived;
-    if (peerReceived != null) {
-      long latestCredible = Micros.of(local.clock.instant().plus(LARGEST_CLOCK_JUMP));
-      replica.noticeRestore(Math.min(changeNumberOf(peerReceived), latestCredible));
-    }
-    local.store.links().reset(peer.id());
-    sent = Sent.NOTHING;
-    received = null;
-    return false;
+    return finding != Cursor.Finding.STARTED_OVER;
   }
 
   /**
@@ -162,7 +122,7 @@ final class Side {
         table -> counts.put(table.name(), agreement.isPartial(table) ? 0 : size(table)));
     asked =
         agreement.accepts() ? new Messages.Refetch(veils.staleTables(), toBeUndone()) : NO_REFETCH;
-    return new Stance(received, hasNews(backlog), counts, spool.partial(), asked);
+    return new Stance(received(), hasNews(backlog), counts, spool.partial(), asked);
   }
 
   /** What this side still wants sent again. */
@@ -197,17 +157,8 @@ final class Side {
             : List.of();
     Backlog backlog = replica.backlog(new Selection(parts, peer.id(), false), true);
 
-    // Moving on past the rows that came from the peer spares the next sync a look at them.
-    Checkpoint confirmed = sent.confirmed();
-    if (confirmed != null
-        && backlog.isEmpty()
-        && agreement.sends()
-        && sent.offered() == null
-        && uncovered().isEmpty()
-        && confirmed.changeNumber() < backlog.changeNumber()) {
-      remember(
-          new Sent(
-              new Checkpoint(confirmed.id(), backlog.changeNumber(), agreement.terms()), null));
+    if (backlog.isEmpty() && agreement.sends() && uncovered().isEmpty()) {
+      cursor.skipTo(backlog.changeNumber());
     }
     return backlog;
   }
@@ -258,11 +209,11 @@ final class Side {
     if (terms.dryRun()) {
       return manifest();
     }
-    Checkpoint offered = sent.offered();
+    String offered = cursor.offered();
     Optional<InputStream> rest =
         offered == null || terms.full() || owed.hasAny()
             ? Optional.empty()
-            : spool.resume(partial, new Parcel.Seal(offered.id(), agreement.digest()));
+            : spool.resume(partial, new Parcel.Seal(offered, agreement.digest()));
     Selection selection = selection(true);
     hasSent = true;
     return rest.orElseGet(
@@ -292,7 +243,7 @@ final class Side {
         Parcel parcel = parcel(download)) {
       if (preview || terms.dryRun()) {
         parcel.awaitSeal();
-        Receipt foreseen = new Receipt(received, replica.preview(delivery(parcel)), false);
+        Receipt foreseen = new Receipt(received(), replica.preview(delivery(parcel)), false);
         return terms.dryRun() ? files.begin(parcel, true, () -> foreseen) : foreseen;
       }
       if (!files.areNeeded()) {
@@ -316,7 +267,7 @@ final class Side {
         : files.begin(
             null,
             terms.dryRun(),
-            () -> new Receipt(received, Applied.nothing(local.store.held().count()), false));
+            () -> new Receipt(received(), Applied.nothing(local.store.held().count()), false));
   }
 
   private void requireAccepts() {
@@ -345,7 +296,7 @@ final class Side {
 
   private Receipt store(Parcel parcel, boolean isResumed) {
     Applied applied = applyAsItArrives(parcel);
-    received = parcel.checkpoint();
+    cursor.noteReceived(parcel.checkpoint());
     if (veils.haveChanged()) {
       local.store.links().saveVeils(peer.id(), veils.current());
       veils = new Veils(agreement, veils.current());
@@ -353,7 +304,7 @@ final class Side {
     asked = NO_REFETCH;
     hasApplied = true;
     // A resumed parcel is as old as its first attempt.
-    return new Receipt(received, applied, applied.hasCorrections() || isResumed);
+    return new Receipt(received(), applied, applied.hasCorrections() || isResumed);
   }
 
   private Applied applyAsItArrives(Parcel parcel) {
@@ -377,10 +328,7 @@ final class Side {
   }
 
   private Parcel.Seal pack(Selection selection, ParcelWriter writer) {
-    long changeNumber = replica.export(selection, writer);
-    String id = changeNumber + "-" + Long.toHexString(ThreadLocalRandom.current().nextLong());
-    remember(new Sent(sent.confirmed(), new Checkpoint(id, changeNumber, agreement.terms())));
-    return new Parcel.Seal(id, agreement.digest());
+    return new Parcel.Seal(cursor.offer(replica.export(selection, writer)), agreement.digest());
   }
 
   private Delivery delivery(Arrival arrival) {
@@ -400,7 +348,7 @@ final class Side {
 
   private Part part(Table table) {
     if (isCovered(table)) {
-      return new Part(table, requireNonNull(sent.confirmed()).changeNumber(), null);
+      return new Part(table, cursor.changeNumber(), null);
     }
     if (owed.whole().contains(table.name())) {
       // Even rows that have just come from the peer: it sent them without the stale columns.
@@ -417,11 +365,7 @@ final class Side {
   }
 
   private boolean isCovered(Table table) {
-    Checkpoint confirmed = sent.confirmed();
-    return trustsCursor
-        && !owed.has(table.name())
-        && confirmed != null
-        && Objects.equals(confirmed.covered().get(table.id()), agreement.terms().get(table.id()));
+    return trustsCursor && !owed.has(table.name()) && cursor.covers(table);
   }
 
   /** As it was when first asked, which is before anything arrives. */
@@ -431,15 +375,5 @@ final class Side {
       sizes.putIfAbsent(table.id(), 0L);
     }
     return sizes.getOrDefault(table.id(), 0L);
-  }
-
-  private void remember(Sent now) {
-    local.store.links().save(peer.id(), now);
-    sent = now;
-  }
-
-  private static long changeNumberOf(String checkpoint) {
-    Matcher number = Pattern.compile("\\d{1,18}(?=-)").matcher(checkpoint);
-    return number.lookingAt() ? Long.parseLong(number.group()) : 0;
   }
 }
