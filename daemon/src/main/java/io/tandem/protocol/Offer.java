@@ -8,6 +8,7 @@ import io.tandem.model.TableState;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param sends whether it gives this peer rows
  * @param accepts whether it takes rows from this peer
  * @param refusal why it shares nothing with this peer, with the fix
+ * @param otherPeers digests of the ids of its other peers; null if it has none
  */
 public record Offer(
     List<OfferedTable> tables,
@@ -25,7 +27,8 @@ public record Offer(
     long maxRowBytes,
     boolean sends,
     boolean accepts,
-    @Nullable String refusal) {
+    @Nullable String refusal,
+    @Nullable SortedSet<String> otherPeers) {
 
   /**
    * One table.
@@ -34,6 +37,8 @@ public record Offer(
    * @param rules the settings that decide a winner or an identity
    * @param veiled for each column that the peer does not get as it is: {@code hidden}, or a digest
    *     of its mask
+   * @param veiledBy the same, of the columns that other peers keep from the offering machine, by
+   *     the digest of each one's id; null if there are none
    */
   public record OfferedTable(
       String name,
@@ -42,7 +47,8 @@ public record Offer(
       SortedMap<String, String> rules,
       boolean authority,
       boolean limitsRows,
-      SortedMap<String, String> veiled) {
+      SortedMap<String, String> veiled,
+      @Nullable SortedMap<String, SortedMap<String, String>> veiledBy) {
     public static final String HIDDEN = "hidden";
 
     public boolean hides(String column) {

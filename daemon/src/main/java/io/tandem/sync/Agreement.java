@@ -84,6 +84,9 @@ record Agreement(
             table.name(),
             peer,
             withheld == null ? missing("it exists here but not there", peer) : skipped(peer));
+      } else if ((agreement.sends && Relays.wouldBlank(mine, theirs, other))
+          || (agreement.accepts && Relays.wouldBlank(other, ours, mine))) {
+        agreement.pause(table.name(), peer, Relays.WHY);
       } else {
         difference(mine, other, peer)
             .ifPresentOrElse(

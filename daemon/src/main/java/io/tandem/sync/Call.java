@@ -67,6 +67,7 @@ final class Call {
 
     AtomicBoolean isOpen = new AtomicBoolean();
     try (Turn turn = new Turn(local, peer, () -> renewThere(isOpen))) {
+      local.offers.requireCurrent(ours);
       Open terms = open(ours.digest() + theirs.digest(), null);
       Side side = new Side(local, peer, agreement, terms, report::syncId);
       Stance stance = remote.ask(Steps.OPEN, open(terms.offers(), side.received()), Stance.class);

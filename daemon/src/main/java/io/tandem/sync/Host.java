@@ -144,9 +144,9 @@ final class Host implements Responder {
     if (ours == null
         || theirs == null
         || !(theirs.digest() + ours.digest()).equals(open.offers())) {
-      throw new Problem(
-          Problem.Kind.BUSY, "The tables have changed since the greeting. Greet again.");
+      throw Offers.outdated();
     }
+    local.offers.requireCurrent(ours);
 
     Seat seat = new Seat(caller, new Report(local, caller, true, open.dryRun()));
     seat.report.live = open.live();

@@ -52,7 +52,7 @@ final class Local {
     this.lock = lock;
     this.spoolFolder = spoolFolder;
     this.clock = clock;
-    this.offers = new Offers(machine, store.sharing(), settings, clock);
+    this.offers = new Offers(machine, store, settings, clock);
     this.files = new AttachedFiles(this, lines);
   }
 

@@ -6,6 +6,7 @@ import io.tandem.model.IdRanges;
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import io.tandem.model.Policy;
+import io.tandem.model.Problem;
 import io.tandem.model.RowIdentity;
 import io.tandem.model.Scope;
 import io.tandem.model.Table;
@@ -13,8 +14,10 @@ import io.tandem.model.TableState;
 import io.tandem.protocol.Messages.Greeting;
 import io.tandem.protocol.Offer;
 import io.tandem.protocol.Offer.OfferedTable;
+import io.tandem.store.Links;
 import io.tandem.store.Schema;
 import io.tandem.store.Sharing;
+import io.tandem.store.Store;
 import io.tandem.store.StoreSettings;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
@@ -37,7 +40,7 @@ import java.util.stream.Collectors;
 /** Makes this machine's offers and remembers its peers', so that a greeting is a few bytes. */
 final class Offers {
 
-  record Ours(Schema schema, Peer peer, Offer offer, String digest) {}
+  record Ours(Schema schema, Peer peer, Relays relays, Offer offer, String digest) {}
 
   record Theirs(Offer offer, String digest) {}
 
@@ -46,14 +49,16 @@ final class Offers {
   private static final Logger LOG = System.getLogger(Offers.class.getName());
 
   private final Sharing sharing;
+  private final Links links;
   private final Machine machine;
   private final StoreSettings settings;
   private final Clock clock;
   private final Map<UUID, Ours> ours = new ConcurrentHashMap<>();
   private final Map<UUID, Theirs> theirs = new ConcurrentHashMap<>();
 
-  Offers(Machine machine, Sharing sharing, StoreSettings settings, Clock clock) {
-    this.sharing = sharing;
+  Offers(Machine machine, Store store, StoreSettings settings, Clock clock) {
+    this.sharing = store.sharing();
+    this.links = store.links();
     this.machine = machine;
     this.settings = settings;
     this.clock = clock;
@@ -61,16 +66,30 @@ final class Offers {
 
   Ours ours(Schema schema, Peer peer) {
     Ours last = ours.get(peer.id());
+    Relays relays = Relays.besides(peer, machine, links);
     if (last == null
         || !last.schema().equals(schema)
+        || !last.relays().equals(relays)
         || last.peer().readOnly() != peer.readOnly()
         || !last.peer().name().equals(peer.name())
         || !settings.scopes().byPeer().isEmpty()) {
-      Offer offer = make(schema, peer);
-      last = new Ours(schema, peer, offer, offer.digest());
+      Offer offer = make(schema, peer, relays);
+      last = new Ours(schema, peer, relays, offer, offer.digest());
       ours.put(peer.id(), last);
     }
     return last;
+  }
+
+  /** A sync with another peer may have brought masked values since the greeting. */
+  void requireCurrent(Ours own) {
+    if (!own.relays().equals(Relays.besides(own.peer(), machine, links))) {
+      throw outdated();
+    }
+  }
+
+  static Problem outdated() {
+    return new Problem(
+        Problem.Kind.BUSY, "The tables have changed since the greeting. Greet again.");
   }
 
   /** The offer that this peer was last made. */
@@ -130,11 +149,11 @@ final class Offers {
                 .formatted(machine.name(), peer));
   }
 
-  private Offer make(Schema schema, Peer peer) {
+  private Offer make(Schema schema, Peer peer, Relays relays) {
     Scope scope = settings.scopes().of(peer.name());
     String refusal = refusal(peer.name()).orElse(null);
     if (refusal != null) {
-      return new Offer(List.of(), Map.of(), settings.maxRowBytes(), false, false, refusal);
+      return new Offer(List.of(), Map.of(), settings.maxRowBytes(), false, false, refusal, null);
     }
     Map<String, TableState.State> withheld = new HashMap<>();
     schema
@@ -147,16 +166,22 @@ final class Offers {
     List<OfferedTable> offered = new ArrayList<>();
     for (Table table : schema.tables()) {
       if (scope.includes(table.name())) {
-        offered.add(describe(table, scope, peer));
+        offered.add(describe(table, scope, peer, relays));
       } else {
         withheld.put(Digest.hex(table.name()), TableState.State.EXCLUDED);
       }
     }
     return new Offer(
-        offered, withheld, settings.maxRowBytes(), scope.sends(), scope.accepts(peer), null);
+        offered,
+        withheld,
+        settings.maxRowBytes(),
+        scope.sends(),
+        scope.accepts(peer),
+        null,
+        relays.peers().isEmpty() ? null : relays.peers());
   }
 
-  private OfferedTable describe(Table table, Scope scope, Peer peer) {
+  private OfferedTable describe(Table table, Scope scope, Peer peer, Relays relays) {
     SortedMap<String, String> veiled = new TreeMap<>();
     scope.hidden(table.name()).forEach(column -> veiled.put(column, OfferedTable.HIDDEN));
     scope
@@ -177,7 +202,8 @@ final class Offers {
         rules(table, peer),
         isAuthority,
         sharing.limitsRows(scope, table),
-        veiled);
+        veiled,
+        relays.veils().get(table.id()));
   }
 
   // By id where it is one of the two, so that neither can make itself the authority by its name.

@@ -1,0 +1,71 @@
+package io.tandem.sync;
+
+import io.tandem.model.Digest;
+import io.tandem.model.Machine;
+import io.tandem.model.Peer;
+import io.tandem.protocol.Offer;
+import io.tandem.protocol.Offer.OfferedTable;
+import io.tandem.store.Links;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/**
+ * Finds the tables that two machines must not pass between them. One that gets columns hidden or
+ * masked has blanks under the versions of the real values, and would spread them as the truth.
+ *
+ * @param peers digests of the ids of this machine's other peers
+ * @param veils by table id and by such a digest, the columns that this peer keeps from this machine
+ */
+record Relays(
+    SortedSet<String> peers, Map<Integer, SortedMap<String, SortedMap<String, String>>> veils) {
+  static final String WHY =
+      "one of the two gets columns of it hidden or masked from a machine that gives the other more, so its blanks would replace real values."
+          + " Each still syncs it with that machine. To end this notice, leave it out of \"tables\" for this peer in tandem.yaml.";
+
+  /** What this machine must tell a peer of its others. */
+  static Relays besides(Peer peer, Machine machine, Links links) {
+    Relays relays = new Relays(new TreeSet<>(), new TreeMap<>());
+    for (Peer other : machine.peers()) {
+      if (!other.revoked() && !other.id().equals(peer.id())) {
+        String digest = Digest.hex(other.id().toString());
+        relays.peers.add(digest);
+        links
+            .get(other.id())
+            .veils()
+            .forEach(
+                (table, columns) ->
+                    relays
+                        .veils
+                        .computeIfAbsent(table, id -> new TreeMap<>())
+                        .put(digest, new TreeMap<>(columns)));
+      }
+    }
+    return relays;
+  }
+
+  /**
+   * Whether the sender lacks a column that the receiver has from the same machine, and would take.
+   */
+  static boolean wouldBlank(OfferedTable sent, Offer receiver, OfferedTable received) {
+    Set<String> itsPeers = receiver.otherPeers() == null ? Set.of() : receiver.otherPeers();
+    for (String common : itsPeers) {
+      Map<String, String> ofReceiver = veils(received, common);
+      for (Map.Entry<String, String> veil : veils(sent, common).entrySet()) {
+        if (!veil.getValue().equals(ofReceiver.get(veil.getKey()))
+            && !received.veiled().containsKey(veil.getKey())) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  private static Map<String, String> veils(OfferedTable table, String peer) {
+    Map<String, String> veils = table.veiledBy() == null ? null : table.veiledBy().get(peer);
+    return veils == null ? Map.of() : veils;
+  }
+}
