@@ -5,16 +5,16 @@ schema: research.sql
 # Each machine has one row here: itself.
 exclude_tables: [node]
 
+# A study is of no use in part, so a row that does not fit fails the whole pull.
 tables:
   # Every node numbers its catalogues in its own way, so their rows are matched by what they name.
-  muscle: {identity: [name]}
-  device: {identity: [maker, model]}
+  muscle: {all_or_nothing: true, identity: [name]}
+  device: {all_or_nothing: true, identity: [maker, model]}
 
   # What arrives belongs to this node, whichever node owned it before.
-  volunteer: {owner_column: node_id}
-  study: {owner_column: node_id}
+  volunteer: {all_or_nothing: true, owner_column: node_id}
+  study: {all_or_nothing: true, owner_column: node_id}
 
-  recording_session: {}
-  record: {}
-  channel:
-    files: {column: path}
+  recording_session: {all_or_nothing: true}
+  record: {all_or_nothing: true}
+  channel: {all_or_nothing: true, files: {column: path}}

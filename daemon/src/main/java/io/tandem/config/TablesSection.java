@@ -64,7 +64,8 @@ final class TablesSection {
                     policy(table, base.policy()),
                     table
                         .get("files", files -> FilesSection.read(files, base.files()))
-                        .orElse(base.files())));
+                        .orElse(base.files()),
+                    table.get("all_or_nothing", Value::flag).orElse(base.allOrNothing())));
     if (settings.identity().stream().anyMatch(settings.local()::contains)) {
       throw entry.problem(
           "has an identity column that never leaves this machine, so no peer could match its"

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
  * @param identity the columns that say which row is which; empty to let Tandem choose
  * @param timestamp the column that holds a row's time; null to use the moment of the write
  * @param softDelete the column that marks a row as deleted; null for {@code deleted_at}, if any
+ * @param allOrNothing whether an arriving row that cannot be stored fails its transfer, rather than
+ *     being held
  */
 public record TableSettings(
     List<String> identity,
@@ -21,11 +23,19 @@ public record TableSettings(
     LocalColumns local,
     Parenthood parent,
     Policy policy,
-    @Nullable FileSettings files) {
+    @Nullable FileSettings files,
+    boolean allOrNothing) {
 
   public static final TableSettings DEFAULT =
       new TableSettings(
-          List.of(), null, null, LocalColumns.NONE, Parenthood.NONE, Policy.LAST_WRITE_WINS, null);
+          List.of(),
+          null,
+          null,
+          LocalColumns.NONE,
+          Parenthood.NONE,
+          Policy.LAST_WRITE_WINS,
+          null,
+          false);
 
   /**
    * How a table's rows belong to another's.
@@ -59,10 +69,12 @@ public record TableSettings(
         parent.column() != null && column.test(parent.column()) ? parent : Parenthood.NONE,
         new Policy(
             policy.kind(), policy.authority(), policy.editable().stream().filter(column).toList()),
-        files != null && column.test(files.column()) ? files : null);
+        files != null && column.test(files.column()) ? files : null,
+        allOrNothing);
   }
 
   public TableSettings withSoftDelete(String column) {
-    return new TableSettings(identity, timestamp, column, local, parent, policy, files);
+    return new TableSettings(
+        identity, timestamp, column, local, parent, policy, files, allOrNothing);
   }
 }

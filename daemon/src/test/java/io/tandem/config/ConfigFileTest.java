@@ -53,7 +53,8 @@ class ConfigFileTest {
             LocalColumns.NONE,
             TableSettings.Parenthood.NONE,
             Policy.LAST_WRITE_WINS,
-            null);
+            null,
+            false);
     var project =
         new TableSettings(
             List.of(),
@@ -62,7 +63,8 @@ class ConfigFileTest {
             new LocalColumns(List.of("window_state"), Map.of("user_id", "5"), null, List.of()),
             TableSettings.Parenthood.NONE,
             Policy.LAST_WRITE_WINS,
-            null);
+            null,
+            false);
 
     Config config = ConfigFile.parse(EVERY_KEY);
 

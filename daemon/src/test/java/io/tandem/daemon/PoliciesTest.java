@@ -181,4 +181,23 @@ class PoliciesTest {
 
     assertThat(s.a.sync(s.b).at("/paused/0/reason").asText()).contains("authority");
   }
+
+  @Test
+  void allOrNothingRefusesAPushWholeAndQuotesNoValue() {
+    s.pair(
+        "create table sample (id int primary key, reading text);",
+        "",
+        "tables: {sample: {all_or_nothing: true}}");
+    s.b.sql("alter table sample add constraint numeric_reading check (reading::int > 0)");
+    s.a.sql("insert into sample values (1, '5'), (2, 'private')");
+
+    assertThat(s.a.trySync(s.b).get("error").asText())
+        .contains("b stored nothing", "sample")
+        .doesNotContain("private");
+    assertThat(s.b.sql("select id from sample")).isEmpty();
+
+    s.a.sql("update sample set reading = '6' where id = 2");
+    s.a.sync(s.b);
+    s.assertSettled();
+  }
 }

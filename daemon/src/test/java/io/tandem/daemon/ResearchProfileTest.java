@@ -65,6 +65,13 @@ class ResearchProfileTest {
       assertThat(lab.sql("select title from study union all select model from device")).isEmpty();
       assertThat(channels.paths(lab)).isEmpty();
 
+      lab.sql("alter table channel add constraint slow check (sample_rate_hz < 1000)");
+      assertThat(lab.trySync(partner).get("error").asText())
+          .contains("lab stored nothing", "channel", "slow");
+      assertThat(lab.sql("select title from study union all select model from device")).isEmpty();
+      assertThat(channels.paths(lab)).isEmpty();
+      lab.sql("alter table channel drop constraint slow");
+
       assertThat(lab.sync(partner).get("held").asInt()).isZero();
       assertThat(lab.sql("select title, node_id from study")).containsExactly("gait|1");
       assertThat(lab.sql("select pseudonym, node_id from volunteer")).containsExactly("gait|1");
@@ -74,7 +81,7 @@ class ResearchProfileTest {
           .containsExactly("biceps|gait/biceps.csv", "deltoid|", "soleus|gait/soleus.csv");
       assertThat(channels.paths(lab)).containsExactly("gait/biceps.csv", "gait/soleus.csv");
       assertThat(lab.get("log?peer=partner").get("log").findValuesAsText("status"))
-          .containsExactly("completed", "failed");
+          .containsExactly("completed", "failed", "failed");
 
       lab.sql("update study set title = 'ours now'");
       lab.sync(partner);

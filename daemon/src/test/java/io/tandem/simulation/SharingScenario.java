@@ -120,6 +120,7 @@ final class SharingScenario implements Scenario {
         LocalColumns.NONE,
         TableSettings.Parenthood.NONE,
         new Policy(kind, authority, List.of(editable)),
-        null);
+        null,
+        false);
   }
 }

@@ -1,5 +1,9 @@
 package io.tandem.store.postgres;
 
+import static io.tandem.model.Problem.Kind.BUSY;
+import static io.tandem.model.Problem.Kind.REFUSED;
+
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Why a row is held, in words for the owner: the cause, then the fix. */
@@ -12,7 +16,22 @@ final class Reasons {
 
   static final String NOT_YET_TRIED = "It is tried at the next sync with the peer that sent it.";
 
+  private static final String REFUSED = "The database refused it: ";
+
+  // PostgreSQL's messages about constraints name no value. Its others may.
+  private static final Pattern NAMES_NO_VALUE =
+      Pattern.compile(
+          REFUSED
+              + "(new row for relation|null value in column|insert or update on table|update or delete on table) \"");
+
   private Reasons() {}
+
+  /** A reason that may go to a log or a peer. */
+  static String withoutValues(String reason) {
+    return !reason.startsWith(REFUSED) || NAMES_NO_VALUE.matcher(reason).lookingAt()
+        ? reason
+        : "The database refused one of its values. To see which, turn all_or_nothing off, sync, and run tandem held.";
+  }
 
   static String unreadable(boolean arriving, long limit) {
     return arriving
@@ -44,7 +63,7 @@ final class Reasons {
     }
     return failure.isClash()
         ? clash(failure.constraint())
-        : "The database refused it: %s. Correct the row or the rule that it breaks."
+        : (REFUSED + "%s. Correct the row or the rule that it breaks.")
             .formatted(
                 failure.explanation().substring(0, Math.min(500, failure.explanation().length())));
   }

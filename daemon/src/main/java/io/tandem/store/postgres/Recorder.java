@@ -2,6 +2,7 @@ package io.tandem.store.postgres;
 
 import io.tandem.model.Conflict;
 import io.tandem.model.Decision;
+import io.tandem.model.Problem;
 import io.tandem.store.Delivery;
 import io.tandem.store.postgres.ConflictRows.Found;
 import java.lang.System.Logger;
@@ -79,6 +80,14 @@ final class Recorder {
   }
 
   void hold(PgTable table, List<Plan> plans, Function<Plan, String> reason) {
+    if (table.table().settings().allOrNothing() && !plans.isEmpty()) {
+      throw Problem.failed(
+          "%s stored nothing: a row of \"%s\" cannot be stored there, and that table is all_or_nothing. %s"
+              .formatted(
+                  context.stamp().machineName(),
+                  table.name(),
+                  Reasons.withoutValues(reason.apply(plans.get(0)))));
+    }
     long fresh = plans.stream().filter(plan -> !plan.wasHeld).count();
     if (fresh > 0) {
       LOG.log(
