@@ -758,6 +758,7 @@ components:
         pending: {type: [integer, "null"]}
         held: {type: [integer, "null"]}
         open_conflicts: {type: [integer, "null"]}
+        files_missing: {type: [integer, "null"]}
         peers: {type: array, items: {$ref: "#/components/schemas/PeerStatus"}}
         tables: {type: array, items: {$ref: "#/components/schemas/TableState"}}
     PeerStatus:

@@ -1,4 +1,4 @@
-// What does not flow: held rows, and tables that are paused or skipped. Each reason names its fix.
+// What does not flow: held rows, missing files, and tables that are paused or skipped.
 
 import {h, paint} from './dom.js';
 import {onNews} from './live.js';
@@ -8,11 +8,13 @@ import {ago, count, rowTitle} from './words.js';
 
 export function heldView() {
   const list = pagedList('held', 'held', () => ({}), drawRows);
+  const files = pagedList('files', 'missing', () => ({}), drawFiles);
   const [elsewhere, tables] = [h('div'), h('div')];
-  const loadOnNews = onNews(list.load);
+  const loadOnNews = onNews(() => Promise.all([list.load(), files.load()]));
   return {
     element: h('div', {class: 'stack'},
-      heading('Held rows'), list.element, elsewhere, h('section', {}, h('h2', {}, 'Tables that do not sync'), tables)),
+      heading('Held rows'), list.element, elsewhere, files.element,
+      h('section', {}, h('h2', {}, 'Tables that do not sync'), tables)),
     update(state) {
       loadOnNews(state);
       paint(elsewhere, state.status.peers.filter(peer => peer.held_there > 0).map(heldThere));
@@ -33,6 +35,12 @@ const heldRow = row => h('li', {}, h('div', {},
   h('p', {}, prose(row.reason)),
   row.snapshot && h('details', {class: 'details'}, h('summary', {}, 'Show the row'),
     facts(Object.entries(row.snapshot).map(([column, value]) => [column, value ?? h('em', {}, 'null')])))));
+
+const drawFiles = (files, total, pager) => total > 0 && h('section', {},
+  h('h2', {}, 'Missing files'),
+  h('ul', {class: 'card list'}, files.map(file => h('li', {}, h('div', {},
+    h('strong', {}, file.path), ' ', badge('plain', file.entity_type), h('p', {}, prose(file.reason)))))),
+  pager);
 
 const heldThere = peer =>
   h('p', {class: 'quiet'}, prose(`${count(peer.held_there, 'row')} held on ${peer.name}. Run \`tandem ui\` there to see why.`));

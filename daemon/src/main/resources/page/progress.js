@@ -1,7 +1,7 @@
 // How far the running sync is.
 
 import {h} from './dom.js';
-import {sentence} from './words.js';
+import {sentence, size} from './words.js';
 
 const PHASES = {
   waiting: 'waiting for another sync to end',
@@ -17,7 +17,9 @@ export function progressBar(progress) {
   const phase = progress ? PHASES[progress.phase] ?? progress.phase : 'connecting';
   const label = sentence(progress?.table ? `${phase}: ${progress.table}` : phase);
   const percent = progress?.total > 0 ? Math.min(100, Math.floor((100 * progress.done) / progress.total)) : null;
+  const inTransit = ['pulling', 'pushing'].includes(progress?.phase) && progress.done > 0;
+  const amount = percent !== null ? `${percent}%` : inTransit && size(progress.done);
   return h('div', {class: 'progress'},
-    h('div', {class: 'spread'}, h('span', {}, label), percent !== null && h('span', {class: 'quiet'}, `${percent}%`)),
+    h('div', {class: 'spread'}, h('span', {}, label), amount && h('span', {class: 'quiet'}, amount)),
     h('progress', {max: 100, value: percent, 'aria-label': label}));
 }

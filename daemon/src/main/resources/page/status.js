@@ -12,7 +12,7 @@ export function statusView() {
   return {
     element: h('div', {class: 'stack'}, verdict, peers, machine),
     update({status, settings, progress}) {
-      paint(verdict, verdictCard(status, settings.auto_sync));
+      paint(verdict, verdictCard(status, settings.auto_sync, progress));
       paint(peers, h('h2', {}, 'Peers'), status.peers.length === 0
         ? noPeers()
         : h('div', {class: 'cards'}, status.peers.map(peer => peerCard(peer, progress))));
@@ -21,14 +21,16 @@ export function statusView() {
   };
 }
 
-function verdictCard(status, autoSync) {
+function verdictCard(status, autoSync, progress) {
+  // The summary speaks of the last sync, which says too much while rows are on their way.
+  const moving = status.in_sync && progress;
   const times = name => status.peers.map(peer => peer[name]).filter(Boolean).sort();
   const [last, next] = [times('last_sync_at').at(-1), times('next_sync_at')[0]];
   const unplanned = !autoSync.enabled ? 'When you ask' : status.database_error ? 'Unknown' : 'None planned';
   const schedule = autoSync.live ? 'On, live' : `On, every ${autoSync.interval}`;
   return h('div', {class: 'card stack'},
     h('div', {class: 'spread'},
-      h('h1', {class: `verdict ${toneOf(status)}`}, status.summary),
+      h('h1', {class: `verdict ${moving ? 'plain' : toneOf(status)}`}, moving ? `Syncing with ${progress.peer}…` : status.summary),
       status.peers.length > 0 &&
         button(['Sync now ', h('kbd', {'aria-hidden': 'true'}, 'S')], () => syncNow(), {class: 'primary', 'aria-keyshortcuts': 'S'})),
     status.database_error && callout('bad', prose(status.database_error)),
@@ -38,6 +40,7 @@ function verdictCard(status, autoSync) {
       ['Next sync', next ? time(next, {seconds: false}) : unplanned],
       ['Changes pending', status.pending === null ? 'Unknown' : count(status.pending, 'row')],
       status.held > 0 && ['Held', h('a', {href: '#held'}, count(status.held, 'row'))],
+      status.files_missing > 0 && ['Missing', h('a', {href: '#held'}, count(status.files_missing, 'file'))],
     ]));
 }
 

@@ -2,7 +2,7 @@
 
 import {h} from './dom.js';
 import {callout, prose, table} from './widgets.js';
-import {count, number, span, withoutFlags} from './words.js';
+import {count, number, size, span, withoutFlags} from './words.js';
 
 /** Leave is called when the owner follows a link out of the report. */
 export function syncReport(sync, leave) {
@@ -13,6 +13,7 @@ export function syncReport(sync, leave) {
     sync.error && callout(sync.status === 'blocked' ? 'warn' : 'bad', prose(withoutFlags(sync.error))),
     h('p', {}, sync.status === 'completed' ? moved(sync) : storedSoFar(sync)),
     byTable(sync),
+    files(sync, link),
     done && sync.conflicts > 0 && h('p', {}, `${count(sync.conflicts, 'conflict')} resolved. `, link('#conflicts', 'See both versions')),
     sync.held > 0 && h('p', {}, `${count(sync.held, 'row')} held, here or there. `, link('#held', 'See why')),
     sync.paused.map(paused => callout('warn', h('strong', {}, paused.name), ' is paused. ', prose(paused.reason ?? ''))));
@@ -31,6 +32,13 @@ function storedSoFar({peer, pulled, pushed, dry_run}) {
   if (dry_run) return 'Nothing was changed on either machine.';
   const rows = value => (value === 0 ? 'no rows' : count(value, 'row'));
   return `This machine stored ${rows(pulled)}, and ${peer} confirmed ${rows(pushed)}. The rest waits for the next sync.`;
+}
+
+function files({tables, dry_run}, link) {
+  const [moved, bytes, missing] = ['files', 'file_bytes', 'files_missing'].map(name => tables.reduce((sum, counts) => sum + counts[name], 0));
+  return moved + missing > 0 && h('p', {},
+    moved > 0 && `${count(moved, 'file')} of ${size(bytes)} ${dry_run ? 'would move' : 'moved'}. `,
+    missing > 0 && [`${count(missing, 'file')} missing at the source. `, !dry_run && link('#held', 'See which')]);
 }
 
 function byTable({tables}) {

@@ -4,6 +4,11 @@ export const number = value => value.toLocaleString('en');
 
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? '' : 's'}`;
 
+export function size(bytes) {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
+  return power === 0 ? count(bytes, 'byte') : `${(bytes / 1000 ** power).toFixed(1)} ${' kMGT'[power]}B`;
+}
+
 export const sentence = text => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** Drops a message's advice for the command line, where the page has a control for the same. */

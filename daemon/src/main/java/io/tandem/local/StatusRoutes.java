@@ -31,6 +31,7 @@ final class StatusRoutes {
       @Nullable Long pending,
       @Nullable Long held,
       @Nullable Long openConflicts,
+      @Nullable Long filesMissing,
       List<PeerStatus> peers,
       List<TableState> tables) {}
 
@@ -46,7 +47,7 @@ final class StatusRoutes {
     }
   }
 
-  private record Counts(long pending, long held, long openConflicts) {}
+  private record Counts(long pending, long held, long openConflicts, long filesMissing) {}
 
   private final Services services;
 
@@ -71,7 +72,12 @@ final class StatusRoutes {
   private Status fromDatabase(List<Peer> peers) {
     Syncs syncs = services.syncs();
     Store store = services.store();
-    Counts counts = new Counts(syncs.pending(), store.held().count(), store.conflicts().open());
+    Counts counts =
+        new Counts(
+            syncs.pending(),
+            store.held().count(),
+            store.conflicts().open(),
+            store.attachments().missing(null, 1).total());
 
     Map<String, Syncs.Standing> standings = new LinkedHashMap<>();
     List<PeerStatus> statuses = new ArrayList<>();
@@ -82,7 +88,9 @@ final class StatusRoutes {
     }
 
     List<TableState> tables = withPauses(syncs.tables(), standings.values());
-    Verdict verdict = Verdict.of(counts.pending(), counts.held(), tables, standings);
+    Verdict verdict =
+        Verdict.of(counts.pending(), counts.held(), tables, standings)
+            .withMissing(counts.filesMissing());
     return assemble(verdict, null, counts, statuses, tables);
   }
 
@@ -118,6 +126,7 @@ final class StatusRoutes {
         counts == null ? null : counts.pending(),
         counts == null ? null : counts.held(),
         counts == null ? null : counts.openConflicts(),
+        counts == null ? null : counts.filesMissing(),
         peers,
         tables);
   }

@@ -42,6 +42,13 @@ record Verdict(String summary, boolean inSync, boolean needsOwner) {
     return new Verdict(String.join("; ", parts) + ".", true, false);
   }
 
+  /** A missing file blocks nothing, so it is only mentioned. */
+  Verdict withMissing(long files) {
+    List<String> parts = new ArrayList<>(List.of(summary.substring(0, summary.length() - 1)));
+    addCount(parts, files, "file", "missing");
+    return new Verdict(String.join("; ", parts) + ".", inSync, needsOwner);
+  }
+
   private static void addDecisions(List<String> phrases, String peer, Syncs.Standing standing) {
     addCount(phrases, standing.heldThere(), "row", "held on " + peer);
     addCount(phrases, standing.differing(), "row", "different on " + peer);

@@ -2,8 +2,12 @@ package io.tandem.page;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.tandem.testing.Attached;
 import io.tandem.testing.Site;
 import io.tandem.testing.Sites;
+import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -59,6 +63,13 @@ class PageTest {
     tab.click("Settings").click("30 minutes").sees("Saved.").shot("settings");
     assertThat(laptop.get("settings").at("/auto_sync/interval").asText()).isEqualTo("30m");
 
+    JsonNode before = laptop.get("settings");
+    for (String flag : List.of("Auto-sync", "Sync at start-up", "Notify on conflict")) {
+      JsonNode earlier = laptop.get("settings");
+      tab.click(flag).eventually(() -> assertThat(laptop.get("settings")).isNotEqualTo(earlier));
+    }
+    assertThat(List.of("/auto_sync/enabled", "/auto_sync/on_startup", "/notify_on_conflict"))
+        .allMatch(key -> laptop.get("settings").at(key).asBoolean() != before.at(key).asBoolean());
     tab.click("Sign out").sees("not signed in");
     tab.open(link).sees("This link was used or has expired").shot("used-link");
     tab.signIn(laptop);
@@ -72,6 +83,7 @@ class PageTest {
     tab.signIn(server).click("Pair a machine").sees("Make an invite").shot("peers-empty");
     tab.click("Make an invite").shot("invite-form").click("Make invite").sees("Your invite");
     String code = tab.shot("invite").texts("textarea").get(0);
+    tab.click("Copy").sees("Copied.");
 
     tab.signIn(laptop).click("Peers").click("Join");
     tab.fill("code", "nonsense")
@@ -174,6 +186,39 @@ class PageTest {
     tab.sees("Flatbread", "Change or delete one", "Paused", "height").fitsAPhone().shot("held");
     assertThat(laptop.value("select count(*) from recipe")).isEqualTo("3");
     tab.click("History").sees("Rows moved in 14 days", "Blocked").fitsAPhone().shot("history");
+  }
+
+  @Test
+  void showsFilesAndFiltersTheHistoryByPeer() throws IOException {
+    String schema = "create table clip (id int primary key, path text);";
+    String settings = "tables: {clip: {files: {column: path}}}";
+    server =
+        sites
+            .add("server", schema + "insert into clip values (1, 'here.wav'), (2, 'gone.wav')")
+            .configure(settings)
+            .start();
+    laptop = sites.add("laptop", schema).configure(settings).start().join(server);
+    sites.add("desktop", schema).configure(settings).start().join(laptop).sync(laptop);
+    new Attached("clip").write(server, "here.wav", "x".repeat(2500));
+
+    tab.signIn(laptop)
+        .click("Sync with server")
+        .sees("1 file of 2.5 kB would move", "1 file missing")
+        .shot("preview-files");
+    tab.click("Start")
+        .click("See which")
+        .sees("Missing files", "gone.wav", "server does not have")
+        .fitsAPhone()
+        .shot("missing-files");
+
+    tab.click("History").eventually(() -> assertThat(tab.texts(".log tbody tr")).hasSize(2));
+    tab.click("desktop")
+        .eventually(
+            () ->
+                assertThat(tab.texts(".log tbody tr"))
+                    .singleElement()
+                    .asString()
+                    .contains("desktop"));
   }
 
   @Test
