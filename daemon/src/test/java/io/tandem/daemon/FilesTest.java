@@ -12,14 +12,18 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FilesTest {
   private static final String SCHEMA =
@@ -48,6 +52,8 @@ class FilesTest {
     assertThat(clips.paths(s.b)).isEqualTo(clips.paths(s.a));
     assertThat(clips.read(s.a, "two.csv")).isEqualTo("from b!");
     assertThat(s.b.get("files").get("missing").toString()).contains("late.csv", "a does not have");
+    assertThat(s.b.get("status").get("summary").asText())
+        .isEqualTo("In sync with a; 1 file missing.");
 
     clips.write(s.a, "late.csv", "late");
     clips.assertCounts(s.a.sync(s.b), 1, 4, 0);
@@ -94,6 +100,33 @@ class FilesTest {
       Files.writeString(part, "damaged");
       s.b.sync(s.a);
       assertThat(clips.read(s.a, "up").equals(up)).isTrue();
+    }
+  }
+
+  @Test
+  void aReceiverThatIsKilledInMidFileLeavesNoRowAndNoPart() throws Exception {
+    s.pair(SCHEMA, "", FILES);
+    String content = "0123456789".repeat(2_000_000);
+    edit(s.a, content, "insert into clip values (1, 'f')");
+    Process receiver = s.b.stop().spawn();
+    try (Wire wire = new Wire(s.a, s.b)) {
+      Awaitility.await()
+          .atMost(Duration.ofSeconds(60))
+          .ignoreExceptions()
+          .until(() -> s.b.id() != null);
+      wire.beforeCut(() -> receiver.destroyForcibly().onExit().join());
+      wire.cutAfterSending(15_000_000);
+
+      assertThat(s.a.trySync(s.b).get("status").asText()).isEqualTo("failed");
+      assertThat(receiver.isAlive()).isFalse();
+      assertThat(s.b.sql("select id from clip")).isEmpty();
+      assertThat(clips.paths(s.b)).isEmpty();
+
+      s.b.start();
+      s.a.sync(s.b);
+      assertThat(clips.read(s.b, "f").equals(content)).isTrue();
+    } finally {
+      receiver.destroyForcibly().waitFor();
     }
   }
 
@@ -234,6 +267,43 @@ class FilesTest {
             (table, reason) ->
                 assertThatThrownBy(site.configure("tables: {" + table + "}")::start)
                     .hasMessageContaining(reason));
+  }
+
+  @Test
+  void aFileReachesAThirdMachineThroughTheSecond() throws IOException {
+    s.pair(SCHEMA, "", FILES);
+    Site c = s.add("c", SCHEMA).configure(FILES).start().join(s.b);
+    edit(s.a, "from a", "insert into clip values (1, 'f')");
+    s.b.sync(s.a);
+    c.sync(s.b);
+    assertThat(clips.read(c, "f")).isEqualTo("from a");
+
+    edit(s.a, "loser", "update clip set title = 'a'");
+    edit(c, "winner", "update clip set title = 'c'");
+    s.a.sync(s.b);
+    c.sync(s.b);
+    s.a.sync(s.b);
+
+    assertBothHave("winner");
+    assertThat(clips.read(c, "f")).isEqualTo("winner");
+    assertThat(clips.kept(s.a)).contains("loser");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"hide: {clip: [path]}", "mask: {clip: {path: path}}"})
+  void noFileGoesWithAColumnThatIsHiddenOrMasked(String veil) throws IOException {
+    s.a = s.add("a", SCHEMA).configure(FILES + "peers: {b: {%s}}".formatted(veil)).start();
+    s.b = s.add("b", SCHEMA).configure(FILES).start().join(s.a);
+    edit(s.a, "private", "insert into clip values (1, 'f')");
+
+    s.b.sync(s.a);
+    assertThat(clips.paths(s.b)).isEmpty();
+    assertThat(clips.open(s.b, "f").statusCode()).isIn(403, 404);
+
+    edit(s.b, "planted", "update clip set path = 'f', title = 'edited'");
+    s.b.sync(s.a);
+    assertThat(s.a.value("select title from clip")).isEqualTo("edited");
+    assertThat(clips.read(s.a, "f")).isEqualTo("private");
   }
 
   private void edit(Site site, String content, String sql) throws IOException {

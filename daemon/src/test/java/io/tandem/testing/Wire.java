@@ -14,6 +14,8 @@ public final class Wire implements AutoCloseable {
   private final AtomicLong towards = new AtomicLong(Long.MAX_VALUE);
   private final AtomicLong back = new AtomicLong(Long.MAX_VALUE);
 
+  private volatile Runnable beforeCut = () -> {};
+
   /** From now on, the caller reaches the target through this relay. */
   public Wire(Site caller, Site target) throws IOException {
     server = new ServerSocket(0, 10, InetAddress.getLoopbackAddress());
@@ -21,9 +23,7 @@ public final class Wire implements AutoCloseable {
         () -> {
           while (true) {
             Socket in = server.accept();
-            Socket out = new Socket(InetAddress.getLoopbackAddress(), target.peerPort);
-            inThread(() -> relay(in, out, towards));
-            inThread(() -> relay(out, in, back));
+            inThread(() -> connect(in, target.peerPort));
           }
         });
     caller.post(
@@ -40,6 +40,11 @@ public final class Wire implements AutoCloseable {
     back.set(bytes);
   }
 
+  /** Runs just before each cut, while both ends still think that the transfer goes on. */
+  public void beforeCut(Runnable action) {
+    beforeCut = action;
+  }
+
   /** How many bytes have passed, both ways. */
   public long bytes() {
     return relayed.get();
@@ -54,6 +59,14 @@ public final class Wire implements AutoCloseable {
     void run() throws IOException;
   }
 
+  private void connect(Socket in, int port) throws IOException {
+    try (in) {
+      Socket out = new Socket(InetAddress.getLoopbackAddress(), port);
+      inThread(() -> relay(in, out, towards));
+      relay(out, in, back);
+    }
+  }
+
   private void relay(Socket from, Socket to, AtomicLong budget) throws IOException {
     try (from;
         to) {
@@ -61,6 +74,7 @@ public final class Wire implements AutoCloseable {
       for (int read; (read = from.getInputStream().read(buffer)) >= 0; ) {
         if (budget.addAndGet(-read) < 0) {
           budget.set(Long.MAX_VALUE);
+          beforeCut.run();
           return;
         }
         relayed.addAndGet(read);
