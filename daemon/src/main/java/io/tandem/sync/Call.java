@@ -61,8 +61,7 @@ final class Call {
             .offers
             .theirs(peer)
             .orElseThrow(() -> Problem.failed(peer.name() + " sent no list of its tables."));
-    Agreement agreement =
-        Agreement.between(ours.schema(), ours.offer(), theirs.offer(), peer.name());
+    Agreement agreement = local.offers.agreement(ours, theirs);
     report.agreement = agreement;
 
     AtomicBoolean isOpen = new AtomicBoolean();

@@ -161,8 +161,7 @@ final class Host implements Responder {
     return orLeave(
         seat,
         () -> {
-          Agreement agreement =
-              Agreement.between(ours.schema(), ours.offer(), theirs.offer(), caller.name());
+          Agreement agreement = local.offers.agreement(ours, theirs);
           seat.report.agreement = agreement;
           seat.report.clockSkew = clockSkews.get(caller.id());
           var unusedId = seat.report.syncId();

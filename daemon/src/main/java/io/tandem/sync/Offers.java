@@ -44,6 +44,8 @@ final class Offers {
 
   record Theirs(Offer offer, String digest) {}
 
+  private record Agreed(Ours ours, Theirs theirs, Agreement agreement) {}
+
   static final String FILES_RULE = "files.column";
 
   private static final Logger LOG = System.getLogger(Offers.class.getName());
@@ -55,6 +57,7 @@ final class Offers {
   private final Clock clock;
   private final Map<UUID, Ours> ours = new ConcurrentHashMap<>();
   private final Map<UUID, Theirs> theirs = new ConcurrentHashMap<>();
+  private final Map<UUID, Agreed> agreed = new ConcurrentHashMap<>();
 
   Offers(Machine machine, Store store, StoreSettings settings, Clock clock) {
     this.sharing = store.sharing();
@@ -78,6 +81,20 @@ final class Offers {
       ours.put(peer.id(), last);
     }
     return last;
+  }
+
+  /** Worked out again only when an offer has changed, since that costs time for each table. */
+  Agreement agreement(Ours own, Theirs other) {
+    Agreed last = agreed.get(own.peer().id());
+    if (last == null || !last.ours().equals(own) || !last.theirs().equals(other)) {
+      last =
+          new Agreed(
+              own,
+              other,
+              Agreement.between(own.schema(), own.offer(), other.offer(), own.peer().name()));
+      agreed.put(own.peer().id(), last);
+    }
+    return last.agreement();
   }
 
   /** A sync with another peer may have brought masked values since the greeting. */

@@ -5,6 +5,7 @@ import java.util.function.Supplier;
 /** Syncs with nothing or one row to move, which must not depend on what is stored. */
 final class SmallSyncs {
   private static final int REPEATS = 15;
+  private static final int WARM_UP = 30;
   private static final int TABLES = 100;
 
   private SmallSyncs() {}
@@ -30,6 +31,10 @@ final class SmallSyncs {
   static void report(String label, Pair pair, String editOneRow) {
     pair.sync();
     measure(label + ": nothing to do", () -> pair.sync(0), "50 ms, 4 KB");
+    for (int i = 0; i < WARM_UP; i++) {
+      pair.sync(0);
+    }
+    measure(label + ": nothing to do, once compiled", () -> pair.sync(0), "50 ms, 4 KB");
     measure(
         label + ": one changed row",
         () -> {
