@@ -47,6 +47,9 @@ fi
 
 # glibc would keep freed memory in up to eight pools for each core.
 export MALLOC_ARENA_MAX="${MALLOC_ARENA_MAX:-2}"
+# After one very large row it would also raise these limits, and keep up to 64 MB in a pool for good.
+export MALLOC_MMAP_THRESHOLD_="${MALLOC_MMAP_THRESHOLD_:-8388608}"
+export MALLOC_TRIM_THRESHOLD_="${MALLOC_TRIM_THRESHOLD_:-8388608}"
 
 # TANDEM_JAVA_OPTS is split into words, without globbing, and comes after our flags so that it wins.
 set -f
