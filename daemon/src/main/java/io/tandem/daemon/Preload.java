@@ -1,5 +1,6 @@
 package io.tandem.daemon;
 
+import com.github.luben.zstd.Zstd;
 import io.tandem.json.Json;
 import io.tandem.model.SyncResult;
 import io.tandem.protocol.Messages;
@@ -37,6 +38,7 @@ final class Preload {
               Links.Sent.class,
               Links.Contact.class,
               SyncResult.class);
+          initialise(Zstd.class.getName());
         });
   }
 
