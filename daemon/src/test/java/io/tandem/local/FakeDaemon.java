@@ -10,6 +10,7 @@ import io.tandem.model.Machine;
 import io.tandem.model.Peer;
 import io.tandem.peer.Pairing;
 import io.tandem.peer.PeerClient;
+import io.tandem.store.Attachments;
 import io.tandem.store.HeldRows;
 import io.tandem.store.Page;
 import io.tandem.store.Store;
@@ -105,10 +106,19 @@ public final class FakeDaemon implements AfterEachCallback {
                 "count", args -> (long) held.size(),
                 "list", args -> new Page<>(held, held.size(), null)));
     SyncLog syncLog = answering(SyncLog.class, Map.of("list", args -> logOf((UUID) args[0])));
+    Attachments attachments =
+        answering(Attachments.class, Map.of("missing", args -> new Page<>(List.of(), 0, null)));
     return answering(
         Store.class,
         Map.of(
-            "conflicts", args -> conflicts, "held", args -> heldRows, "syncLog", args -> syncLog));
+            "conflicts",
+            args -> conflicts,
+            "held",
+            args -> heldRows,
+            "syncLog",
+            args -> syncLog,
+            "attachments",
+            args -> attachments));
   }
 
   private Page<SyncLog.Entry> logOf(UUID peer) {
