@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.tandem.testing.Ports;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.Proxy;
@@ -23,8 +24,8 @@ final class Machine {
   private static final ObjectMapper JSON = new ObjectMapper();
 
   final Database database;
-  final int peerPort = Os.freePort();
-  private final int localPort = Os.freePort();
+  final int peerPort = Ports.free();
+  private final int localPort = Ports.free();
   private final Path home;
   private @Nullable Process process;
 

@@ -1,5 +1,6 @@
 package io.tandem.benchmark;
 
+import io.tandem.testing.Ports;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -12,7 +13,7 @@ final class Postgres {
   private static final List<String> NEEDED = List.of("initdb", "pg_ctl", "psql", "pgbench");
   private static final boolean AS_ROOT = System.getProperty("user.name").equals("root");
 
-  final int port = Os.freePort();
+  final int port = Ports.free();
   final String password = UUID.randomUUID().toString();
   final Path folder;
   private final Path programs;

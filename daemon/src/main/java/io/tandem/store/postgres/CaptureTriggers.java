@@ -2,34 +2,18 @@ package io.tandem.store.postgres;
 
 import static java.util.stream.Collectors.joining;
 
-import io.tandem.store.postgres.Relation.Attribute;
 import io.tandem.store.postgres.Relation.Capture;
-import java.util.List;
-import java.util.Set;
 import java.util.stream.Stream;
 
 /**
  * Puts the capture triggers on a table. They name no column in their definition, since that would
- * make the application's ALTER COLUMN fail, and their function survives any migration.
+ * make the application's ALTER COLUMN fail.
  */
 final class CaptureTriggers {
   /** While Tandem stores a peer's rows, this setting holds the id of the table it is writing. */
   static final String APPLYING = "tandem.applying";
 
-  static final String CHANNEL = "tandem_log_grown";
-
   private static final int TRIGGERS = 4;
-
-  private static final Set<String> PRINTS_ALIKE_EVERYWHERE =
-      Set.of(
-          "smallint",
-          "integer",
-          "bigint",
-          "numeric",
-          "uuid",
-          "text",
-          "character varying",
-          "bpchar");
 
   private CaptureTriggers() {}
 
@@ -41,11 +25,11 @@ final class CaptureTriggers {
 
   static void ensure(Session session, PgTable table) {
     Capture capture = table.relation().capture();
-    String body = body(table);
+    String body = CaptureFunction.body(table);
     if (capture == null
         || !areIntact(table.relation(), table.id())
         || !capture.body().equals(body)) {
-      session.script(function(table, body));
+      session.script(CaptureFunction.definition(table, body));
     }
     if (capture == null
         || !areIntact(table.relation(), table.id())
@@ -103,177 +87,5 @@ final class CaptureTriggers {
         ? ""
         : "alter table %s enable always trigger tandem_%d_%s;"
             .formatted(table.relation().sql(), table.id(), event);
-  }
-
-  private static String function(PgTable table, String body) {
-    String formats =
-        printsAlike(table)
-            ? ""
-            : """
-              set timezone = 'UTC' set datestyle = 'ISO, YMD' set intervalstyle = 'postgres'
-              set bytea_output = 'hex' set extra_float_digits = 3 set lc_monetary = 'C'
-              """;
-    return """
-        create or replace function tandem.capture_%d() returns trigger language plpgsql
-        security definer set search_path = pg_catalog, pg_temp %s as %s
-        """
-        .formatted(table.id(), formats, Sql.literal(body));
-  }
-
-  private static boolean printsAlike(PgTable table) {
-    return table.key().stream().allMatch(c -> PRINTS_ALIKE_EVERYWHERE.contains(c.baseType()));
-  }
-
-  // PL/pgSQL sets up each expression anew in each transaction, so the commonest write, an update
-  // by the application that keeps its key, has a path with few of them.
-  private static String body(PgTable table) {
-    return """
-        -- fixed formats: %2$s
-        #variable_conflict use_variable
-        declare
-          old_key text[];
-          new_key text[];
-          compared record;
-          columns text[];
-        begin
-          if tg_op = 'UPDATE' and coalesce(current_setting('%3$s', true), '') = '' and %4$s then
-            %5$s
-            if old_key = new_key then
-              insert into tandem.change_log values (%1$d, tandem.clock(), false, false, new_key, null, columns);
-              %6$s
-              return null;
-            end if;
-          end if;
-          %7$s
-        end
-        """
-        .formatted(
-            table.id(),
-            !printsAlike(table),
-            APPLYING,
-            keyIsUnchanged(table),
-            readRow(table, returnUnlessChanged(table) + noteColumns(table)),
-            notices("tandem.clock()", "false", "1"),
-            anyWrite(table));
-  }
-
-  /** Leaves the new key null if a column changed its type under this session's cached plan. */
-  private static String readRow(PgTable table, String first) {
-    return """
-        begin
-          %s
-          old_key := %s;
-          new_key := %s;
-        exception when others then
-          new_key := null;
-        end;
-        """
-        .formatted(first, table.keyOf("old"), table.keyOf("new"));
-  }
-
-  private static String anyWrite(PgTable table) {
-    return """
-        declare
-          moment timestamptz := tandem.clock();
-          caused boolean := coalesce(current_setting('%5$s', true), '') <> '';
-          as_expected boolean := %2$s;
-          expression text;
-          logged bigint := 1;
-        begin
-          if tg_level = 'ROW' then
-            if as_expected then
-              %3$s
-            end if;
-            if new_key is null then
-              expression := tandem.key_expression(%1$d, tg_relid);
-              if expression is null then return null; end if;
-              execute format('select %%s from (select ($1).*) r', expression) into old_key using old;
-              execute format('select %%s from (select ($1).*) r', expression) into new_key using new;
-            end if;
-            if tg_op <> 'DELETE' then
-              insert into tandem.change_log values (%1$d, moment, false, caused, new_key, null, columns);
-            end if;
-            if tg_op = 'DELETE' or (tg_op = 'UPDATE' and old_key <> new_key) then
-              insert into tandem.change_log
-              values (%1$d, moment, true, caused, old_key, case tg_op when 'UPDATE' then new_key end);
-            end if;
-          elsif as_expected and tg_op <> 'TRUNCATE' then
-            insert into tandem.change_log
-            select %1$d, moment, tg_op = 'DELETE', caused, %4$s from changed r;
-            get diagnostics logged = row_count;
-          else
-            expression := tandem.key_expression(%1$d, tg_relid);
-            if expression is null then return null; end if;
-            execute format('insert into tandem.change_log select %1$d, $1, $2, $3, %%s from %%s r',
-              expression, case tg_op when 'TRUNCATE' then '%6$s' || tg_relid::regclass else 'changed' end)
-              using moment, tg_op <> 'INSERT', caused;
-            get diagnostics logged = row_count;
-          end if;
-          %7$s
-          return null;
-        end;
-        """
-        .formatted(
-            table.id(),
-            keyIsUnchanged(table),
-            readRow(
-                table,
-                "if tg_op = 'UPDATE' then %s end if;"
-                    .formatted(returnUnlessChanged(table) + noteColumns(table))),
-            table.keyOf("r"),
-            APPLYING,
-            table.relation().partitioned() ? "" : "only ",
-            notices("moment", "caused", "logged"));
-  }
-
-  /** Wakes the daemon about every 2,000 entries. A transaction that notified cannot be prepared. */
-  private static String notices(String moment, String caused, String logged) {
-    return CommitWatch.announcement("not %s and %s > 0".formatted(caused, logged))
-        + """
-        if %2$s >= 1000 or (date_part('microseconds', %1$s)::integer + 1) %% 1999 < %2$s then
-          if current_setting('max_prepared_transactions') = '0' then
-            perform pg_notify('%3$s', '');
-          end if;
-        end if;
-        """
-            .formatted(moment, logged, CHANNEL);
-  }
-
-  /** A catalogue-cache lookup for each key column: is that name still at that number? */
-  private static String keyIsUnchanged(PgTable table) {
-    String relation = table.relation().partitioned() ? "pg_partition_root(tg_relid)" : "tg_relid";
-    return table.key().stream()
-        .map(
-            column ->
-                "(pg_identify_object_as_address(1259, %s, %d)).object_names[3] = %s"
-                    .formatted(relation, column.number(), Sql.literal(column.name())))
-        .collect(joining(" and "));
-  }
-
-  /** An update that changes nothing that syncs must not compete with a peer's real edit. */
-  private static String returnUnlessChanged(PgTable table) {
-    List<Attribute> local =
-        table.relation().attributes().stream()
-            .filter(column -> !table.columns().contains(column) && !column.generated())
-            .toList();
-    if (local.isEmpty()) {
-      return "if old *= new then return null; end if;";
-    }
-    return "compared := new; "
-        + local.stream()
-            .map(c -> "compared.%1$s := old.%1$s; ".formatted(c.sql()))
-            .collect(joining())
-        + "if old *= compared then return null; end if;";
-  }
-
-  /** Only a table that merges by column pays for finding out which ones changed. */
-  private static String noteColumns(PgTable table) {
-    return !table.table().settings().policy().mergesColumns()
-        ? ""
-        : """
-          columns := array(select n.key from json_each(to_json(new)) n join json_each(to_json(old)) o
-            on o.key = n.key where n.value::text <> o.value::text);
-          if columns = '{}' then columns := null; end if;
-          """;
   }
 }

@@ -43,7 +43,7 @@ final class LogListener implements AutoCloseable {
     opened.script(
         "select pg_advisory_lock_shared(%d, %d); listen %s; listen %s"
             .formatted(
-                Database.LOCK_SPACE, machineKey, CaptureTriggers.CHANNEL, CommitWatch.CHANNEL));
+                Database.LOCK_SPACE, machineKey, CaptureFunction.CHANNEL, CommitWatch.CHANNEL));
     if (opened.exists(
         """
         select from pg_locks l join pg_database d on d.oid = l.database
