@@ -1,8 +1,8 @@
 package io.tandem.store.postgres;
 
-import io.tandem.store.postgres.Catalogue.Child;
 import io.tandem.store.postgres.Relation.ForeignKey;
 import io.tandem.store.postgres.Relation.Unique;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -10,41 +10,51 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class Obstacles {
   private final Session session;
   private final Catalogue catalogue;
+  private final Chains chains;
 
   Obstacles(ApplyContext context) {
     this.session = context.session();
     this.catalogue = context.catalogue();
+    this.chains =
+        new Chains(
+            session, "p.reason is not null", "reason = link.reason, clash = p.clash or link.clash");
   }
 
   /**
-   * Marks until no more is found, since a marked row may be the one that another counted on.
+   * Marks all of them.
    *
    * @param othersMakeRoom whether a value counts as free if its holder is in the batch
    */
   void markAll(Batch batch, boolean othersMakeRoom) {
-    for (int marked = 1; marked > 0; ) {
-      marked = 0;
-      for (PgTable table : batch.tables()) {
-        marked += batch.hasCells() ? markMissingParents(batch, table) : 0;
-        marked += batch.hasCells() ? markClashes(batch, table, othersMakeRoom) : 0;
-      }
-      marked += markParentsInUse(batch);
-    }
+    var unused =
+        chains.markAll(
+            () -> {
+              int marked = 0;
+              for (PgTable table : batch.hasCells() ? batch.tables() : List.<PgTable>of()) {
+                marked +=
+                    markMissingParents(batch, table) + markClashes(batch, table, othersMakeRoom);
+              }
+              return marked + markParentsInUse(batch);
+            },
+            () -> linksOfCells(batch, othersMakeRoom));
   }
 
   /** Marks deletes that would cascade into synced rows, or leave them without their parent. */
   int markParentsInUse(Batch batch) {
-    int total = 0;
-    for (int marked = 1; marked > 0 && batch.hasDeletes(); total += marked) {
-      marked = 0;
-      for (PgTable table : batch.tables()) {
-        for (Child child : catalogue.children(table.relation())) {
-          PgTable synced = child.synced();
-          marked += synced == null ? 0 : markParentsOf(batch, table, child.key(), synced);
-        }
-      }
-    }
-    return total;
+    List<ChildLink> children =
+        batch.hasDeletes() ? ChildLink.to(catalogue, batch.tables()) : List.of();
+    return chains.markAll(
+        () ->
+            children.stream()
+                .mapToInt(link -> markParentsOf(batch, link.parent(), link.key(), link.child()))
+                .sum(),
+        () ->
+            children.stream()
+                .map(
+                    link ->
+                        link.waits(
+                            batch.has("p", link.parent(), "D"), batch.has("q", link.child(), "UD")))
+                .toList());
   }
 
   /** The condition that row {@code c} of a child table refers to row {@code r}. */
@@ -109,45 +119,40 @@ final class Obstacles {
               batch,
               table,
               "reason = " + Sql.literal(Reasons.missingParent(parent.name())),
-              "num_nulls(%s) = 0 and not exists (select from %s r where %s) and not %s"
+              "num_nulls(%s) = 0 and not %s and not exists (select from %s q where %s)"
                   .formatted(
                       String.join(", ", cells),
-                      parent.rows(),
-                      holds("r", parent, key.parentColumns(), cells),
-                      isOnItsWay(batch, key, cells)));
+                      isStored(parent, key, cells),
+                      Pending.TABLE,
+                      isParentOf(batch, key, cells)));
     }
     return marked;
   }
 
-  private String isOnItsWay(Batch batch, ForeignKey key, List<String> cells) {
+  /** The condition that {@code q} is in the batch, and is the row that these cells refer to. */
+  private String isParentOf(Batch batch, ForeignKey key, List<String> cells) {
     PgTable parent = catalogue.synced(key.parent()).orElse(null);
     List<String> theirs = parent == null ? List.of() : cells("q", parent, key.parentColumns());
     return parent == null || theirs.isEmpty()
         ? "false"
-        : "exists (select from %s q where %s and %s)"
-            .formatted(
-                Pending.TABLE,
-                batch.has("q", parent, "IU"),
-                Sql.each(cells.size(), " and ", i -> theirs.get(i) + " = " + cells.get(i)));
+        : batch.has("q", parent, "IU")
+            + " and "
+            + Sql.each(cells.size(), " and ", i -> theirs.get(i) + " = " + cells.get(i));
   }
 
   private int markClashes(Batch batch, PgTable table, boolean othersMakeRoom) {
     int marked = 0;
-    for (Unique index : table.relation().uniques()) {
-      List<String> cells = cells("p", table, index.columns());
-      if (index.plain() && index.wholeTable() && !cells.isEmpty()) {
-        marked +=
-            mark(
-                batch,
-                table,
-                "clash = true, reason = " + Sql.literal(Reasons.clash(index.name())),
-                "exists (select from %s r where %s and %s is distinct from p.old_key and not %s)"
-                    .formatted(
-                        table.relation().rows(),
-                        holds("r", table.relation(), index.columns(), cells),
-                        table.keyOf("r") + " collate \"default\"",
-                        othersMakeRoom ? isRewritten(batch, table, "r") : "false"));
-      }
+    for (Unique index : checkable(table)) {
+      marked +=
+          mark(
+              batch,
+              table,
+              "clash = true, reason = " + Sql.literal(Reasons.clash(index.name())),
+              "exists (select from %s r where %s and not %s)"
+                  .formatted(
+                      table.relation().rows(),
+                      isInTheWay(table, index),
+                      othersMakeRoom ? isRewritten(batch, table, "r") : "false"));
     }
     return marked;
   }
@@ -161,10 +166,77 @@ final class Obstacles {
     return session.attempt(() -> marked.set(session.update(sql))) == null ? marked.get() : 0;
   }
 
-  private static String isRewritten(Batch batch, PgTable table, String row) {
-    return "exists (select from %s q where %s and hash_array(q.old_key) = hash_array(%3$s) and q.old_key = %3$s)"
+  /**
+   * For {@link Chains}: rows that count on a parent's arrival, or on another's giving up a value.
+   */
+  private List<String> linksOfCells(Batch batch, boolean othersMakeRoom) {
+    List<String> links = new ArrayList<>();
+    for (PgTable table : batch.tables()) {
+
+      String isWaiting = batch.has("p", table, "IU");
+      for (ForeignKey key : table.relation().foreignKeys()) {
+        PgTable parent = catalogue.synced(key.parent()).orElse(null);
+        List<String> cells = cells("p", table, key.columns());
+        if (parent != null && !cells.isEmpty()) {
+          links.add(
+              "select p.place, min(q.place), %s, false from %s p, %2$s q where %s and %s group by p.place having count(*) = 1"
+                  .formatted(
+                      Sql.literal(Reasons.missingParent(parent.name())),
+                      Pending.TABLE,
+                      isWaiting,
+                      isParentOf(batch, key, cells)
+                          + " and not "
+                          + isStored(parent.relation(), key, cells)));
+        }
+      }
+      for (Unique index : othersMakeRoom ? checkable(table) : List.<Unique>of()) {
+        links.add(
+            "select p.place, min(q.place), %s, true from %s p, %2$s q, %s r where %s and %s and %s and %s group by p.place having count(*) = 1"
+                .formatted(
+                    Sql.literal(Reasons.clash(index.name())),
+                    Pending.TABLE,
+                    table.relation().rows(),
+                    isWaiting,
+                    isInTheWay(table, index),
+                    batch.has("q", table, "UD"),
+                    isWriteOf(table, "r")));
+      }
+    }
+    return links;
+  }
+
+  private static List<Unique> checkable(PgTable table) {
+    return table.relation().uniques().stream()
+        .filter(
+            index ->
+                index.plain()
+                    && index.wholeTable()
+                    && !cells("p", table, index.columns()).isEmpty())
+        .toList();
+  }
+
+  /** The condition that another row {@code r} has the value that {@code p} wants. */
+  private static String isInTheWay(PgTable table, Unique index) {
+    return "%s and %s collate \"default\" is distinct from p.old_key"
         .formatted(
-            Pending.TABLE, batch.has("q", table, "UD"), table.keyOf(row) + " collate \"default\"");
+            holds("r", table.relation(), index.columns(), cells("p", table, index.columns())),
+            table.keyOf("r"));
+  }
+
+  private static String isStored(Relation parent, ForeignKey key, List<String> cells) {
+    return "exists (select from %s r where %s)"
+        .formatted(parent.rows(), holds("r", parent, key.parentColumns(), cells));
+  }
+
+  private static String isRewritten(Batch batch, PgTable table, String row) {
+    return "exists (select from %s q where %s and %s)"
+        .formatted(Pending.TABLE, batch.has("q", table, "UD"), isWriteOf(table, row));
+  }
+
+  /** The condition that the pending row {@code q} updates or deletes this stored one. */
+  static String isWriteOf(PgTable table, String row) {
+    return "hash_array(q.old_key) = hash_array(%1$s) and q.old_key = %1$s"
+        .formatted(table.keyOf(row) + " collate \"default\"");
   }
 
   private static String holds(

@@ -1,7 +1,6 @@
 package io.tandem.store.postgres;
 
 import io.tandem.model.RowIdentity.Kind;
-import io.tandem.store.postgres.Catalogue.Child;
 import io.vertx.sqlclient.Row;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -45,16 +44,20 @@ final class Solver {
 
   /** Marks deletes as undone where a row that stays, and that the peer will get, refers to them. */
   void undoDeletesOfParents(Set<Integer> flowing) {
-    for (int marked = 1; marked > 0; ) {
-      marked = 0;
-      for (PgTable table : tables()) {
-        for (Child child : context.catalogue().children(table.relation())) {
-          PgTable synced = child.synced();
-          marked +=
-              synced != null && flowing.contains(synced.id()) ? undo(table, child, synced) : 0;
-        }
-      }
-    }
+    List<ChildLink> children =
+        ChildLink.to(context.catalogue(), tables()).stream()
+            .filter(link -> flowing.contains(link.child().id()))
+            .toList();
+    var unused =
+        new Chains(session, "p.undone", "undone = true")
+            .markAll(
+                () -> children.stream().mapToInt(this::undo).sum(),
+                () ->
+                    children.stream()
+                        .map(
+                            link ->
+                                link.waits(mayBeUndone(link.parent()), isOpenWrite(link.child())))
+                        .toList());
   }
 
   private void begin() {
@@ -174,25 +177,32 @@ final class Solver {
         .formatted(Pending.TABLE);
   }
 
-  private int undo(PgTable table, Child child, PgTable synced) {
+  private int undo(ChildLink link) {
+    PgTable parent = link.parent();
+    PgTable child = link.child();
     return session.update(
         """
-        update %1$s p set undone = true from %2$s r
-        where p.table_id = %3$d and p.op = 'D' and not (p.done or p.undone or p.hopeless or p.leaves) and not %4$s
-          and %5$s and exists (select from %6$s c where %7$s and not exists (
-            select from %1$s q where q.table_id = %8$d and not (q.done or q.undone)
-              and hash_array(q.old_key) = hash_array(%9$s) and q.old_key = %9$s))
+        update %1$s p set undone = true from %2$s r where %3$s and %4$s and exists (
+          select from %5$s c where %6$s and not exists (select from %1$s q where %7$s and %8$s))
         """
             .formatted(
                 Pending.TABLE,
-                table.relation().rows(),
-                table.id(),
-                waitsForMove(),
-                table.hasKey("r", "p.old_key"),
+                parent.relation().rows(),
+                mayBeUndone(parent),
+                parent.hasKey("r", "p.old_key"),
                 child.relation().rows(),
-                Obstacles.refersTo("c", child.relation(), child.key(), "r", table.relation()),
-                synced.id(),
-                synced.keyOf("c") + " collate \"default\""));
+                Obstacles.refersTo("c", child.relation(), link.key(), "r", parent.relation()),
+                isOpenWrite(child),
+                Obstacles.isWriteOf(child, "c")));
+  }
+
+  private static String mayBeUndone(PgTable table) {
+    return "p.table_id = %d and p.op = 'D' and not (p.done or p.undone or p.hopeless or p.leaves) and not %s"
+        .formatted(table.id(), waitsForMove());
+  }
+
+  private static String isOpenWrite(PgTable table) {
+    return "q.table_id = %d and not (q.done or q.undone)".formatted(table.id());
   }
 
   private void mark(String condition, String reason) {
