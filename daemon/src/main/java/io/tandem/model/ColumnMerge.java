@@ -3,7 +3,7 @@ package io.tandem.model;
 import static java.util.Objects.requireNonNull;
 
 import io.tandem.model.Detail.Origin;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -14,15 +14,16 @@ import org.jspecify.annotations.Nullable;
  * Concurrent edits of one row, merged column by column.
  *
  * @param origins the write that each column is from
- * @param losers the versions that gave way in some column
+ * @param losers the versions that gave way in some column, each with the first write that beat it
  */
-record ColumnMerge(Cells cells, Map<String, @Nullable Origin> origins, List<Version> losers) {
+record ColumnMerge(
+    Cells cells, Map<String, @Nullable Origin> origins, Map<Version, Origin> losers) {
 
   /** All versions must have their cells. */
   static ColumnMerge of(Table table, VersionSet set, ConflictRule rule) {
     @Nullable String[] values = new String[table.columns().size()];
     Map<String, @Nullable Origin> origins = new TreeMap<>();
-    List<Version> losers = new ArrayList<>();
+    Map<Version, Origin> losers = new LinkedHashMap<>();
     for (int column = 0; column < values.length; column++) {
       String name = table.columns().get(column).name();
       List<Version> rivals = rivals(set.versions(), name);
@@ -31,9 +32,8 @@ record ColumnMerge(Cells cells, Map<String, @Nullable Origin> origins, List<Vers
       origins.put(name, winner.originOf(name));
       for (Version rival : rivals) {
         if (!isBookkeeping(table, column)
-            && !Objects.equals(value(rival, column), values[column])
-            && !losers.contains(rival)) {
-          losers.add(rival);
+            && !Objects.equals(value(rival, column), values[column])) {
+          losers.putIfAbsent(rival, winner.originOf(name));
         }
       }
     }

@@ -12,4 +12,22 @@ public record Conflict(UUID id, UUID row, Version winner, Version loser, String 
     UUID id = Digest.uuid(row + " " + loser.writer() + " " + loser.counter());
     return new Conflict(id, row, winner, loser, reason);
   }
+
+  /**
+   * Credits a merged row to the write that won the contested column, rather than to whoever merged.
+   */
+  Conflict wonBy(Detail.Origin origin) {
+    Version credited =
+        new Version(
+            winner.writer(),
+            winner.counter(),
+            winner.seen(),
+            origin.author(),
+            origin.time(),
+            winner.liveness(),
+            winner.movedTo(),
+            winner.cells(),
+            winner.detail());
+    return new Conflict(id, row, credited, loser, reason);
+  }
 }

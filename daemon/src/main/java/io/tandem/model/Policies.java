@@ -1,5 +1,7 @@
 package io.tandem.model;
 
+import static java.util.Objects.requireNonNull;
+
 import io.tandem.model.Circumstances.Admission;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -132,7 +134,15 @@ public record Policies(Resolver resolver, String machineName) {
     Version winner =
         alike.isEmpty() ? resolver.restate(merged, wanted) : rule.winner(new VersionSet(alike));
     List<Conflict> conflicts =
-        Resolver.conflicts(table, row, new VersionSet(columns.losers()), winner, v -> SAME_COLUMN);
+        Resolver.conflicts(
+                table,
+                row,
+                new VersionSet(List.copyOf(columns.losers().keySet())),
+                winner,
+                v -> SAME_COLUMN)
+            .stream()
+            .map(conflict -> conflict.wonBy(requireNonNull(columns.losers().get(conflict.loser()))))
+            .toList();
     return new Decision(
         alike.isEmpty() ? VersionSet.of(winner) : merged, winner, conflicts, alike.isEmpty());
   }

@@ -18,6 +18,7 @@ import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -42,6 +43,8 @@ final class Report {
   private final long startedNanos = System.nanoTime();
   private final Instant startedAt;
   private final Map<String, TableCounts> tables = new TreeMap<>();
+  private final Map<String, Long> conflictsHere = new HashMap<>();
+  private final Map<String, Long> conflictsThere = new HashMap<>();
   private long syncId;
   private boolean sharesEntry;
   private long pushedElsewhere;
@@ -88,7 +91,7 @@ final class Report {
                         0,
                         t.deleted(),
                         0,
-                        t.conflicts(),
+                        newConflicts(t, conflictsHere, conflictsThere),
                         latest(t),
                         0,
                         0,
@@ -100,9 +103,7 @@ final class Report {
     Set<String> agreed = requireNonNull(agreement).names();
     for (Applied.Counts t : applied.tables()) {
       if (agreed.contains(t.table())) {
-        // A conflict that both sides see is counted once.
-        TableCounts here = tables.get(t.table());
-        long more = Math.max(0, t.conflicts() - (here == null ? 0 : here.conflicts()));
+        long more = newConflicts(t, conflictsThere, conflictsHere);
         add(new TableCounts(t.table(), 0, t.rows(), 0, t.deleted(), more, latest(t), 0, 0, 0));
       }
     }
@@ -256,6 +257,14 @@ final class Report {
           result.conflicts(),
           result.held());
     }
+  }
+
+  /** A conflict that both sides log is counted once, whichever logs it first. */
+  private static long newConflicts(
+      Applied.Counts counts, Map<String, Long> ofSide, Map<String, Long> ofOther) {
+    long logged = ofSide.merge(counts.table(), counts.conflicts(), Long::sum);
+    long beyondOther = logged - ofOther.getOrDefault(counts.table(), 0L);
+    return Math.max(0, Math.min(counts.conflicts(), beyondOther));
   }
 
   private void add(TableCounts more) {

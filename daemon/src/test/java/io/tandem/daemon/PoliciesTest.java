@@ -9,6 +9,8 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PoliciesTest {
   private static final String REPORT =
@@ -199,5 +201,59 @@ class PoliciesTest {
     s.a.sql("update sample set reading = '6' where id = 2");
     s.a.sync(s.b);
     s.assertSettled();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aMergeConflictNamesTheMachineThatWonTheColumn(boolean winnerMerges) {
+    s.pair(
+        "create table card (id int primary key, title text, mine int, yours int);",
+        "insert into card values (1, 'old', 0, 0)",
+        "grace_period: 0s\ntables: {card: {policy: merge}}");
+    s.b.sql("update card set title = 'lost', yours = 1");
+    s.a.sql("update card set title = 'won', mine = 1");
+
+    var unused = winnerMerges ? s.a.sync(s.b) : s.b.sync(s.a);
+
+    for (Site site : List.of(s.a, s.b)) {
+      JsonNode conflict = site.conflicts().get(0);
+      assertThat(List.of(conflict.get("local_name").asText(), conflict.get("remote_name").asText()))
+          .containsExactly(site.name, site == s.a ? "b" : "a");
+      assertThat(conflict.get("resolution").asText())
+          .isEqualTo(site == s.a ? "local_wins" : "remote_wins");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void anOverruledEditCountsOnceAndIsRestoredOnlyOnTheAuthority(boolean authorityStarts) {
+    s.pair(REPORT, REPORTS, "tables: {report: {policy: authoritative, authority: a}}");
+    s.b.sql("update report set title = 'wanted' where id = 1");
+
+    JsonNode result = authorityStarts ? s.a.sync(s.b) : s.b.sync(s.a);
+
+    assertThat(result.get("conflicts").asInt()).isEqualTo(1);
+    assertThat(restoreNewest(s.b).body().get("message").asText()).contains("Only a may change");
+    assertThat(restoreNewest(s.a).status()).isEqualTo(200);
+    s.b.sync(s.a);
+    assertThat(s.b.value("select title from report where id = 1")).isEqualTo("wanted");
+  }
+
+  @Test
+  void aRestoreIsTheOneWayToChangeAnAppendOnlyRow() {
+    s.pair(REPORT, REPORTS, "tables: {report: {policy: append_only}}");
+    s.b.sql("update report set title = 'corrected' where id = 1");
+    s.b.sync(s.a);
+
+    assertThat(restoreNewest(s.a).status()).isEqualTo(200);
+    s.b.sync(s.a);
+
+    assertThat(s.b.value("select title from report where id = 1")).isEqualTo("corrected");
+    s.assertSettled();
+  }
+
+  private static Site.Answer restoreNewest(Site site) {
+    return site.call(
+        "POST", "conflicts/" + site.conflicts().at("/0/id") + "/restore", Map.of("force", true));
   }
 }

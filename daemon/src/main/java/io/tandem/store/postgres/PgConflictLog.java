@@ -6,6 +6,7 @@ import io.tandem.model.Cells;
 import io.tandem.model.FileSettings;
 import io.tandem.model.Machine;
 import io.tandem.model.Peer;
+import io.tandem.model.Policy;
 import io.tandem.model.Problem;
 import io.tandem.model.RowVersions;
 import io.tandem.model.Table;
@@ -14,6 +15,7 @@ import io.tandem.model.VersionSet;
 import io.tandem.store.Arrival;
 import io.tandem.store.ConflictLog;
 import io.tandem.store.Delivery;
+import io.tandem.store.FileIndex.Entry;
 import io.tandem.store.ListedRows;
 import io.tandem.store.Page;
 import io.tandem.store.Replica;
@@ -143,6 +145,13 @@ final class PgConflictLog implements ConflictLog {
                     Problem.failed(
                         "Table \"%s\" does not sync, so Tandem cannot write to it. Copy the values from: tandem conflicts show %d"
                             .formatted(conflict.entityType(), conflict.id())));
+    Policy policy = table.table().settings().policy();
+    if (policy.forbidsEveryWriteOn(machine.name())) {
+      throw new Problem(
+          Problem.Kind.INVALID,
+          "Only %s may change \"%s\", so the next sync would undo a restore here. Restore the conflict there."
+              .formatted(policy.authority(), table.name()));
+    }
     StoredRow stored =
         context
             .reader(table)
@@ -195,7 +204,9 @@ final class PgConflictLog implements ConflictLog {
     Cells picked = now;
     for (String column : columns) {
       if (!loser.containsKey(column) || table.indexOf(column) < 0) {
-        throw Problem.usage("That version has no column \"%s\".".formatted(column));
+        throw Problem.usage(
+            "That version has no column \"%s\". It has: %s."
+                .formatted(column, String.join(", ", loser.keySet())));
       }
       picked = picked.with(table.indexOf(column), loser.get(column));
     }
