@@ -123,7 +123,7 @@ final class ConflictRows {
         select conflict_uuid, entity_uuid, reason, resolution, winner_writer, winner_counter,
           local_machine, tandem.micros(local_updated_at), local_snapshot::text,
           remote_machine, tandem.micros(remote_updated_at), remote_snapshot::text
-        from tandem.sync_conflict_log where table_id = %d and (%s) order by id
+        from tandem.sync_conflict_log v where table_id = %d and (%s) order by id
         """
             .formatted(table.id(), condition),
         row -> {

@@ -170,7 +170,7 @@ final class Exporter {
     String condition = newer(part);
     List<Object> parameters = new ArrayList<>(List.of(selection.peer()));
     if (older != null && !older.chosen().isEmpty()) {
-      condition += " or change_number <= " + part.since();
+      condition += " or v.change_number <= " + part.since();
       if (olderShare(part) < 1) {
         condition += " and tandem.bucket(v.id, %d) = any ($2)".formatted(older.count());
         parameters.add(older.chosen().toArray(Integer[]::new));
@@ -195,7 +195,7 @@ final class Exporter {
   }
 
   private static String newer(Part part) {
-    return "change_number > " + part.since() + " and source is distinct from $1";
+    return "v.change_number > " + part.since() + " and v.source is distinct from $1";
   }
 
   private Map<Integer, Changed> changedRows() {
@@ -223,7 +223,7 @@ final class Exporter {
             .collect(Collectors.groupingBy(Part::since))
             .values()) {
       String sql =
-          "select table_id, count(*), %s::bigint from tandem.%s where %s and table_id in (%s) group by 1"
+          "select table_id, count(*), %s::bigint from tandem.%s v where %s and table_id in (%s) group by 1"
               .formatted(
                   deleted,
                   from,

@@ -48,8 +48,8 @@ final class Races {
     }
     Object keys = byKey.keySet().toArray(String[]::new);
     String rows =
-        "select k from unnest($1::text[]) k join %s r on %s"
-            .formatted(table.relation().rows(), table.hasKey("r", "k::text[]"));
+        "select w.key from unnest($1::text[]) w (key) join %s r on %s"
+            .formatted(table.relation().rows(), table.hasKey("r", "w.key::text[]"));
     String lock = rows + " for no key update of r";
     if (IntStream.range(0, LOCK_TRIES)
         .noneMatch(i -> session.attempt(() -> session.query(lock, keys)) == null)) {
