@@ -16,6 +16,7 @@ import java.net.URI;
 import java.net.URLEncoder;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** Calls the local API, through the JDK's oldest client because it is the quickest to load. */
@@ -32,9 +33,11 @@ final class Client {
 
   private final Path home;
   private final int port;
+  private final boolean hasAnnouncedPort;
   private final String token;
 
-  private Client(Path home, int port, String token) {
+  private Client(Path home, int port, boolean hasAnnouncedPort, String token) {
+    this.hasAnnouncedPort = hasAnnouncedPort;
     this.home = home;
     this.port = port;
     this.token = token;
@@ -45,8 +48,9 @@ final class Client {
     if (!token.chars().allMatch(c -> c > ' ' && c < 0x7f)) {
       throw wrongToken(home.folder());
     }
-    int port = PortNote.read(home).orElseGet(() -> ConfigFile.load(home.folder(), env).localPort());
-    return new Client(home.folder(), port, token);
+    OptionalInt announced = PortNote.read(home);
+    int port = announced.orElseGet(() -> ConfigFile.load(home.folder(), env).localPort());
+    return new Client(home.folder(), port, announced.isPresent(), token);
   }
 
   /** A name, made fit to be one segment of a route or one value of a query. */
@@ -116,7 +120,7 @@ final class Client {
   private Answer answerOf(HttpURLConnection http) throws IOException {
     int status = http.getResponseCode();
     if (status == HttpURLConnection.HTTP_UNAUTHORIZED) {
-      throw wrongToken(home);
+      throw hasAnnouncedPort ? wrongToken(home) : anotherDaemon();
     }
     Answer answer;
     try (InputStream in = status < 400 ? http.getInputStream() : http.getErrorStream()) {
@@ -144,6 +148,13 @@ final class Client {
     return Problem.failed(
         "The program on port %d is not Tandem. Set another local_port in tandem.yaml, then start the daemon with `tandem run`."
             .formatted(port));
+  }
+
+  private Problem anotherDaemon() {
+    return new Problem(
+        Problem.Kind.REFUSED,
+        "Tandem is not running on the home folder %s, and the daemon on port %d does not accept the token there.\nName that daemon's folder with --home, or set another local_port in tandem.yaml and start this one with `tandem run`."
+            .formatted(home, port));
   }
 
   private static Problem notRunning(Path home) {

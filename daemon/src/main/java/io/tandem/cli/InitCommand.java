@@ -47,8 +47,7 @@ final class InitCommand extends Subcommand {
 
     String written = database == null ? null : database.strip();
     String url = written != null ? written : ConfigFile.load(home.folder(), env()).database();
-    TableChoice choice =
-        ConfigFile.parse(StarterConfig.profileLines(profile), home.folder()).tables();
+    TableChoice choice = tablesOfProfile(home);
     List<TableState> tables = url == null ? List.of() : Daemon.survey(url, choice, env());
     create(home, file, StarterConfig.text(written, profile, tables));
 
@@ -59,9 +58,23 @@ final class InitCommand extends Subcommand {
     } else {
       print("Wrote " + file + ".");
       print(url == null ? "Tandem will keep an embedded PostgreSQL beside it." : describe(tables));
-      print("Start the daemon with `tandem run`.");
+      print(
+          profile != null && tables.isEmpty()
+              ? "Start the daemon with `tandem run`, which creates the profile's tables."
+              : "Start the daemon with `tandem run`.");
     }
     return Exit.DONE;
+  }
+
+  private TableChoice tablesOfProfile(Home home) {
+    try {
+      return ConfigFile.parse(StarterConfig.profileLines(profile), home.folder()).tables();
+    } catch (Problem wrong) {
+      // The mistake is in the flag: there is no tandem.yaml yet.
+      throw Problem.usage(
+          String.valueOf(wrong.getMessage())
+              .replaceFirst("^tandem\\.yaml, line \\d+: \"profile\"", "--profile"));
+    }
   }
 
   /** Claims the name first, so that a file made during the survey is not replaced. */

@@ -24,6 +24,8 @@ final class JoinCommand extends Subcommand {
   }
 
   static String paired(Node peer) {
-    return "Paired with " + peer.text("name") + ". Run `tandem sync` to sync now.";
+    return "Paired with "
+        + peer.text("name")
+        + ". With auto-sync on, the first sync starts now; `tandem sync` waits for it.";
   }
 }

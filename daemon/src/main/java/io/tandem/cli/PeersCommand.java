@@ -22,7 +22,7 @@ final class PeersCommand extends Subcommand {
   }
 
   private void list(List<Node> peers) {
-    Grid grid = new Grid().row("NAME", "ACCESS", "ADDRESS", "LAST CONTACT", "ID");
+    Grid grid = new Grid().row("NAME", "ACCESS", "ADDRESS", "LAST HANDSHAKE", "ID");
     for (Node peer : peers) {
       grid.row(
           peer.text("name"),

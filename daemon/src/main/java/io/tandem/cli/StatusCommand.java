@@ -42,6 +42,14 @@ final class StatusCommand extends Subcommand {
       List<Node> tables = status.list("tables");
       long syncing = tables.stream().filter(t -> t.text("state").equals("syncing")).count();
       grid.row("Tables", syncing + " of " + tables.size() + " syncing");
+      List<String> excluded =
+          tables.stream()
+              .filter(t -> t.text("state").equals("excluded"))
+              .map(t -> t.text("name"))
+              .toList();
+      if (!excluded.isEmpty()) {
+        grid.row("Left out", String.join(", ", excluded));
+      }
     }
     return grid;
   }
@@ -70,6 +78,10 @@ final class StatusCommand extends Subcommand {
     }
     if (status.number("held") > 0) {
       remarks.add(Text.count(status.number("held"), "row") + " held: see `tandem held`.");
+    }
+    if (status.number("files_missing") > 0) {
+      remarks.add(
+          Text.count(status.number("files_missing"), "file") + " missing: see `tandem files`.");
     }
     if (status.number("open_conflicts") > 0) {
       remarks.add(
@@ -100,7 +112,10 @@ final class StatusCommand extends Subcommand {
   }
 
   static String stoppedTable(Node table) {
-    return "Table %s is %s: %s"
-        .formatted(Text.quoted(table.text("name")), table.text("state"), table.text("reason"));
+    // The reason for a pause names its table.
+    return table.text("state").equals("paused")
+        ? "Paused: " + table.text("reason")
+        : "Table %s is %s: %s"
+            .formatted(Text.quoted(table.text("name")), table.text("state"), table.text("reason"));
   }
 }

@@ -56,10 +56,11 @@ final class Formats {
     E chosen = byName.get(value.text());
     if (chosen == null) {
       throw value.mustBe(
-          "one of %s (is it %s?)"
-              .formatted(
-                  String.join(", ", byName.keySet()),
-                  Spelling.nearest(value.text(), byName.keySet())));
+          "one of "
+              + String.join(", ", byName.keySet())
+              + Spelling.close(value.text(), byName.keySet())
+                  .map(name -> " (is it " + name + "?)")
+                  .orElse(""));
     }
     return chosen;
   }

@@ -3,6 +3,7 @@ package io.tandem.config;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Finds the name that a mistyped one was meant to be. */
@@ -16,6 +17,12 @@ final class Spelling {
             Comparator.comparing((String name) -> !word.contains(name) && !name.contains(word))
                 .thenComparingInt(name -> editDistance(word, name)))
         .orElseThrow();
+  }
+
+  /** The same, but only for a slip of the fingers, where a wild guess could mislead. */
+  static Optional<String> close(String typed, Collection<String> names) {
+    return Optional.of(nearest(typed, names))
+        .filter(name -> editDistance(typed.toLowerCase(Locale.ROOT), name) <= name.length() / 3);
   }
 
   private static int editDistance(String from, String to) {

@@ -40,6 +40,11 @@ final class Admission {
     if (name == null) {
       return nameForNameless(roster, hello);
     }
+    if (name.equalsIgnoreCase(machine.name())) {
+      throw refused(
+          "The name \"%s\" is taken: the other machine has it too. Set another \"name\" in tandem.yaml on one of them, restart it, and join again."
+              .formatted(name));
+    }
     if (isTaken(roster, name) || (invitation.name() == null && isPromised(roster, name))) {
       throw refused(
           "The name \"%s\" is taken on the other machine. Run \"tandem invite --name NAME\" there with another, or revoke the peer that has it."

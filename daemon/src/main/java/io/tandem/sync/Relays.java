@@ -24,7 +24,7 @@ record Relays(
     SortedSet<String> peers, Map<Integer, SortedMap<String, SortedMap<String, String>>> veils) {
   static final String WHY =
       "one of the two gets columns of it hidden or masked from a machine that gives the other more, so its blanks would replace real values."
-          + " Each still syncs it with that machine. To end this notice, leave it out of \"tables\" for this peer in tandem.yaml.";
+          + " Each still syncs it with that machine. To end this notice, leave it and the tables that refer to it out of \"tables\" for this peer in tandem.yaml.";
 
   /** What this machine must tell a peer of its others. */
   static Relays besides(Peer peer, Machine machine, Links links) {

@@ -95,6 +95,16 @@ class CommandsTest {
   }
 
   @Test
+  void saysWhenThePortBelongsToAnotherHomesDaemon() throws IOException {
+    Home home = new Home(folder);
+    Files.writeString(
+        folder.resolve("tandem.yaml"), "local_port: " + PortNote.read(home).orElseThrow());
+    PortNote.remove(home);
+    Files.writeString(folder.resolve("local-token"), "other");
+    assertThat(tandem("sync").err()).contains("is not running", "another local_port");
+  }
+
+  @Test
   void findsTheDaemonThoughTheSettingsAreBroken() throws IOException {
     Files.writeString(folder.resolve("tandem.yaml"), "local_port: [");
     assertThat(tandem("status").out()).startsWith("In sync with desktop.");

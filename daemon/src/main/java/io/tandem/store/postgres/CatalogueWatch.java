@@ -198,7 +198,7 @@ final class CatalogueWatch {
           new TableState(
               relation.name(),
               State.EXCLUDED,
-              "It is left out by tandem.yaml, or belongs to a migration tool."));
+              "It is left out by tandem.yaml or its profile, or belongs to a migration tool."));
       return settings;
     }
     Optional<String> obstacle = IdentityChoice.obstacle(relation, settings.get());
