@@ -32,6 +32,9 @@ final class Solver {
   }
 
   void solve() {
+    // Statistics taken while rows are marked would have the planner expect none, and nest its
+    // loops.
+    retryAll();
     begin();
     do {
       long before;
