@@ -1,23 +1,30 @@
 package io.tandem.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
 import io.tandem.model.TableChoice;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Runs a few seeds, or those of {@code -Dseeds=FIRST-LAST}. See docs/simulation.md. */
+@Timeout(value = 7, unit = TimeUnit.DAYS) // the limit is on each seed, however many are run
 class SimulationTest {
+  private static final Duration LONGEST_SEED = Duration.ofMinutes(3);
+
   // Held rows and restores are expected here by the thousand.
   private final Logger log = Logger.getLogger("io.tandem");
 
@@ -50,7 +57,12 @@ class SimulationTest {
     log.setLevel(Level.SEVERE);
     try {
       for (long seed = first; seed <= last; seed++) {
-        Trace trace = Simulation.run(seed, fleet, scenarios.apply(seed), tally);
+        long current = seed;
+        Trace trace =
+            assertTimeoutPreemptively(
+                LONGEST_SEED,
+                () -> Simulation.run(current, fleet, scenarios.apply(current), tally),
+                "seed " + seed);
         if (!trace.isClean()) {
           failures.add(trace.summary());
           System.out.println(trace);
