@@ -31,6 +31,12 @@ make_archive() {
   wc -c <"$archive" >"$archive.size"
 }
 
+# Moving the archive to a random address takes 60 ms. Only a daemon faces the network, and needs that.
+case " $* " in
+  *" run "* | *" demo "*) ;;
+  *) options="-XX:ArchiveRelocationMode=0 $options" ;;
+esac
+
 # The JVM refuses two collectors, so ours gives way to one named by the user.
 case ${TANDEM_JAVA_OPTS:-} in
   *-XX:+Use*GC*) options="-XX:-UseSerialGC $options" ;;
