@@ -7,6 +7,7 @@ import io.tandem.protocol.Offer;
 import io.tandem.protocol.Offer.OfferedTable;
 import io.tandem.store.Links;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
@@ -55,7 +56,7 @@ record Relays(
     for (String common : itsPeers) {
       Map<String, String> ofReceiver = veils(received, common);
       for (Map.Entry<String, String> veil : veils(sent, common).entrySet()) {
-        if (!veil.getValue().equals(ofReceiver.get(veil.getKey()))
+        if (!Objects.equals(veil.getValue(), ofReceiver.get(veil.getKey()))
             && !received.veiled().containsKey(veil.getKey())) {
           return true;
         }

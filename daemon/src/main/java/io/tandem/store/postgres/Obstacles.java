@@ -28,15 +28,15 @@ final class Obstacles {
   void markAll(Batch batch, boolean othersMakeRoom) {
     var unused =
         chains.markAll(
-            () -> {
-              int marked = 0;
-              for (PgTable table : batch.hasCells() ? batch.tables() : List.<PgTable>of()) {
-                marked +=
-                    markMissingParents(batch, table) + markClashes(batch, table, othersMakeRoom);
-              }
-              return marked + markParentsInUse(batch);
-            },
-            () -> linksOfCells(batch, othersMakeRoom));
+            () -> markOnce(batch, othersMakeRoom), () -> linksOfCells(batch, othersMakeRoom));
+  }
+
+  private int markOnce(Batch batch, boolean othersMakeRoom) {
+    int marked = 0;
+    for (PgTable table : batch.hasCells() ? batch.tables() : List.<PgTable>of()) {
+      marked += markMissingParents(batch, table) + markClashes(batch, table, othersMakeRoom);
+    }
+    return marked + markParentsInUse(batch);
   }
 
   /** Marks deletes that would cascade into synced rows, or leave them without their parent. */
@@ -172,7 +172,6 @@ final class Obstacles {
   private List<String> linksOfCells(Batch batch, boolean othersMakeRoom) {
     List<String> links = new ArrayList<>();
     for (PgTable table : batch.tables()) {
-
       String isWaiting = batch.has("p", table, "IU");
       for (ForeignKey key : table.relation().foreignKeys()) {
         PgTable parent = catalogue.synced(key.parent()).orElse(null);
