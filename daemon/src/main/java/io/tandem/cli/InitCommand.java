@@ -60,7 +60,7 @@ final class InitCommand extends Subcommand {
       print(url == null ? "Tandem will keep an embedded PostgreSQL beside it." : describe(tables));
       print(
           profile != null && tables.isEmpty()
-              ? "Start the daemon with `tandem run`, which creates the profile's tables."
+              ? "Start the daemon with `tandem run`. If the profile has a schema, that creates its tables."
               : "Start the daemon with `tandem run`.");
     }
     return Exit.DONE;

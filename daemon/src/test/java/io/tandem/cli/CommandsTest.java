@@ -252,4 +252,16 @@ class CommandsTest {
   private Run tandem(String... args) {
     return Run.of(folder, args);
   }
+
+  @Test
+  void initBlamesTheFlagForAMistypedProfile() {
+    assertThat(tandem("init", "--profile", "reserch").err())
+        .startsWith("--profile must be")
+        .doesNotContain("line");
+  }
+
+  @Test
+  void statusNamesTheTablesThatAreLeftOut() {
+    assertThat(tandem("status").out()).containsPattern("Left out +job");
+  }
 }

@@ -199,4 +199,13 @@ class ConfigFileTest {
     assertThat(ConfigFile.parse("tables: {\"a:b@c=d\": {}}").tables().named())
         .containsOnlyKeys("a:b@c=d");
   }
+
+  @Test
+  void guessesAChoiceOnlyAfterASlipOfTheFingers() {
+    assertThatThrownBy(() -> ConfigFile.parse("tables: {note: {policy: apend_only}}"))
+        .hasMessageContaining("is it append_only?");
+    assertThatThrownBy(() -> ConfigFile.parse("peers: {hub: {direction: send}}"))
+        .hasMessageContaining("both, pull, push")
+        .hasMessageNotContaining("is it");
+  }
 }

@@ -71,7 +71,9 @@ public final class FakeSyncs implements Syncs {
 
   @Override
   public List<TableState> tables() {
-    return List.of(new TableState("note", TableState.State.SYNCING, null));
+    return List.of(
+        new TableState("note", TableState.State.SYNCING, null),
+        new TableState("job", TableState.State.EXCLUDED, "why"));
   }
 
   @Override

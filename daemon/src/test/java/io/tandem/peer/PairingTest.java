@@ -133,6 +133,7 @@ class PairingTest {
     for (String name : List.of("B", "a", "hub")) {
       assertProblem(REFUSED, "is taken", () -> machines.start(name).join(a));
     }
+    assertProblem(REFUSED, "the other machine has it too", () -> machines.start("A").join(a));
     assertProblem(REFUSED, "already paired", () -> b.join(a));
     assertProblem(USAGE, "is taken", () -> a.pairing.invite("b", false));
     assertProblem(USAGE, "cannot name a peer", () -> a.pairing.createToken("*", false));
