@@ -67,7 +67,7 @@ final class DirectWriter {
     // In key order, neighbours share the index pages that they touch.
     String order =
         table.kind() == Kind.UUID_COLUMN && inserts.size() >= BulkTables.MANY_ROWS
-            ? " order by s.c" + table.columns().indexOf(table.key().get(0))
+            ? " order by s.c" + table.uuidColumn()
             : "";
     return new Session.Write(
         Sql.REUSED + statements(rows).insert("true") + order, rows.parameters(), 0);
@@ -94,7 +94,7 @@ final class DirectWriter {
     Columns<Plan> rows = new Columns<>(plans);
     for (int column = 0; column < table.columns().size(); column++) {
       int at = column;
-      if (table.kind() == Kind.UUID_COLUMN && table.columns().get(at).equals(table.key().get(0))) {
+      if (at == table.uuidColumn()) {
         // PostgreSQL is slow to parse a uuid.
         rows.uuids("c" + at, plan -> plan.id);
       } else {

@@ -98,8 +98,7 @@ final class Localizer {
 
     Map<Plan, String> orphans = new HashMap<>();
     int localId = table.table().localId();
-    int uuidColumn =
-        table.kind() == Kind.UUID_COLUMN ? table.columns().indexOf(table.key().get(0)) : -1;
+    int uuidColumn = table.uuidColumn();
     for (Plan plan : plans) {
       Cells sent = plan.winningCells();
       @Nullable String[] values = new String[count];

@@ -56,6 +56,11 @@ record PgTable(
     return idsOfKey.stream().anyMatch(parent -> parent != 0);
   }
 
+  /** The place of the column that is the row's identity; -1 for a table that has none. */
+  int uuidColumn() {
+    return kind() == Kind.UUID_COLUMN ? columns.indexOf(key.get(0)) : -1;
+  }
+
   Attribute localIdColumn() {
     return columns.get(table.localId());
   }
