@@ -89,8 +89,7 @@ final class StatusRoutes {
 
     List<TableState> tables = withPauses(syncs.tables(), standings.values());
     Verdict verdict =
-        Verdict.of(counts.pending(), counts.held(), tables, standings)
-            .withMissing(counts.filesMissing());
+        Verdict.of(counts.pending(), counts.held(), counts.filesMissing(), tables, standings);
     return assemble(verdict, null, counts, statuses, tables);
   }
 

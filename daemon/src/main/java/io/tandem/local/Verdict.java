@@ -14,7 +14,11 @@ record Verdict(String summary, boolean inSync, boolean needsOwner) {
       new Verdict("The database is away. Syncing resumes when it is back.", false, false);
 
   static Verdict of(
-      long pending, long held, List<TableState> tables, Map<String, Syncs.Standing> peers) {
+      long pending,
+      long held,
+      long filesMissing,
+      List<TableState> tables,
+      Map<String, Syncs.Standing> peers) {
     List<String> forOwner = new ArrayList<>();
     addCount(forOwner, held, "row", "held here");
     addCount(forOwner, count(tables, TableState.State.PAUSED), "table", "paused");
@@ -30,6 +34,7 @@ record Verdict(String summary, boolean inSync, boolean needsOwner) {
     }
 
     if (!open.isEmpty()) {
+      addCount(open, filesMissing, "file", "missing");
       String lead = forOwner.isEmpty() ? "Not synced: " : "Needs attention: ";
       return new Verdict(lead + String.join("; ", open) + ".", false, !forOwner.isEmpty());
     }
@@ -39,14 +44,9 @@ record Verdict(String summary, boolean inSync, boolean needsOwner) {
       parts.add("no table is syncing");
     }
     addCount(parts, count(tables, TableState.State.SKIPPED), "table", "skipped");
+    // A missing file blocks nothing, so it is only mentioned.
+    addCount(parts, filesMissing, "file", "missing");
     return new Verdict(String.join("; ", parts) + ".", true, false);
-  }
-
-  /** A missing file blocks nothing, so it is only mentioned. */
-  Verdict withMissing(long files) {
-    List<String> parts = new ArrayList<>(List.of(summary.substring(0, summary.length() - 1)));
-    addCount(parts, files, "file", "missing");
-    return new Verdict(String.join("; ", parts) + ".", inSync, needsOwner);
   }
 
   private static void addDecisions(List<String> phrases, String peer, Syncs.Standing standing) {

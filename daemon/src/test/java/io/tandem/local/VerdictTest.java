@@ -18,7 +18,7 @@ class VerdictTest {
 
   @Test
   void isInSyncWhenNothingIsOpenAndStillMentionsWhatDoesNotSync() {
-    assertThat(Verdict.of(0, 0, table(TableState.State.SKIPPED), SETTLED))
+    assertThat(Verdict.of(0, 0, 0, table(TableState.State.SKIPPED), SETTLED))
         .isEqualTo(
             new Verdict(
                 "In sync with desktop; no table is syncing; 1 table skipped.", true, false));
@@ -28,11 +28,11 @@ class VerdictTest {
   void needsTheOwnerForWhatAnotherSyncCannotMend() {
     assertThat(
             List.of(
-                Verdict.of(0, 1, List.of(), SETTLED),
-                Verdict.of(0, 0, table(TableState.State.PAUSED), SETTLED),
-                Verdict.of(0, 0, List.of(), peer(COMPLETED, 0, 1, 0)),
-                Verdict.of(0, 0, List.of(), peer(COMPLETED, 0, 0, 1)),
-                Verdict.of(0, 0, List.of(), peer(BLOCKED, 0, 0, 0))))
+                Verdict.of(0, 1, 0, List.of(), SETTLED),
+                Verdict.of(0, 0, 0, table(TableState.State.PAUSED), SETTLED),
+                Verdict.of(0, 0, 0, List.of(), peer(COMPLETED, 0, 1, 0)),
+                Verdict.of(0, 0, 0, List.of(), peer(COMPLETED, 0, 0, 1)),
+                Verdict.of(0, 0, 0, List.of(), peer(BLOCKED, 0, 0, 0))))
         .allMatch(verdict -> !verdict.inSync() && verdict.needsOwner());
   }
 
@@ -40,11 +40,11 @@ class VerdictTest {
   void isNotInSyncWhileASyncIsOwed() {
     assertThat(
             List.of(
-                Verdict.of(1, 0, List.of(), SETTLED),
-                Verdict.of(0, 0, List.of(), peer(COMPLETED, 1, 0, 0)),
-                Verdict.of(0, 0, List.of(), peer(FAILED, 0, 0, 0)),
-                Verdict.of(0, 0, List.of(), peer(null, 0, 0, 0)),
-                Verdict.of(0, 0, List.of(), Map.of())))
+                Verdict.of(1, 0, 0, List.of(), SETTLED),
+                Verdict.of(0, 0, 0, List.of(), peer(COMPLETED, 1, 0, 0)),
+                Verdict.of(0, 0, 0, List.of(), peer(FAILED, 0, 0, 0)),
+                Verdict.of(0, 0, 0, List.of(), peer(null, 0, 0, 0)),
+                Verdict.of(0, 0, 0, List.of(), Map.of())))
         .allMatch(verdict -> !verdict.inSync() && !verdict.needsOwner());
   }
 
