@@ -188,6 +188,7 @@ final class Session {
     try {
       script(begin);
       T result = work.get();
+      // Or the commit would be sent before a queued write is known to have fallen short.
       catchUp();
       script("commit");
       done = true;
